@@ -1,0 +1,1 @@
+"""One file per solver library, each imported on first use."""

@@ -1,0 +1,1 @@
+"""Proofs of optimality in exact arithmetic: the prover and the checker."""

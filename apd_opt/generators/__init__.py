@@ -1,0 +1,1 @@
+"""Hard instances and random networks."""

@@ -1,0 +1,1 @@
+"""The problem, and its formulations as solver-neutral rows."""

@@ -1,0 +1,1 @@
+"""Methods for Max-APD, one to a file, and the state that they share."""
