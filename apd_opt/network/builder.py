@@ -6,7 +6,7 @@ from fractions import Fraction
 from apd_opt._text import count, listing
 from apd_opt.errors import InputError, LimitError
 from apd_opt.network.draft import Draft
-from apd_opt.network.numbers import Number, to_fraction
+from apd_opt.network.numbers import Number, to_fraction, to_sympy
 from apd_opt.network.ordering import canonical_order
 
 # Totals of lengths stay far from overflow and underflow in floats within this range.
@@ -232,7 +232,7 @@ def _normalise(draft: Draft, node: int, edges: list[int]) -> str | None:
             draft.probabilities[edge] = (1 - total) / len(missing)
         return _COMPLETED if len(missing) == 1 else _SHARED
     if not numeric:
-        if total.expand() != 1:
+        if to_sympy(total) != 1:
             raise InputError(
                 f"the probabilities at {label} sum to {total}, not 1; write p and 1 - p, or "
                 "leave one out"
