@@ -44,6 +44,11 @@ def parse_number(text: str, what: str = "the value") -> Fraction:
     raise InputError(f"{what} {text!r} is not a finite number")
 
 
+def refined(rounded: Fraction, exact: Fraction) -> Fraction:
+    """`exact` if `rounded` is a rounding of it. Otherwise someone has edited `rounded`."""
+    return exact if abs(rounded - exact) * 10**14 <= abs(exact) else rounded
+
+
 def to_fraction(value: object, what: str = "the value") -> Fraction:
     """Convert any Python number or its text. A float means its shortest decimal form."""
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
