@@ -13,6 +13,7 @@ when a sure reticulation of its own blob descends from it, so
 A node with no reticulation of its own blob below it is *closed*: there h = t.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -94,6 +95,10 @@ class NodeForm:
         self.weight += weight
         self.anchor += anchor
         self.leaves.append([leaf + shift for leaf in network.leaves])
+
+    def total(self, terms: Iterable[Number]) -> Number:
+        """A sum that, in floats, is correctly rounded and so independent of order."""
+        return math.fsum(terms) if isinstance(self.zero, float) else sum(terms, self.zero)
 
     def sure_hits(self, taxa: Iterable[int]) -> list[bool]:
         """t(v) for every node, given the positions of the chosen taxa."""
