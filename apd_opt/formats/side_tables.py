@@ -1,0 +1,179 @@
+"""The tables that go with a network: costs, survival, names, groups and sites.
+
+Names come back as written. Each reader adds whatever it assumed to `notes`.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+
+from apd_opt._files import PathLike
+from apd_opt._memory import bulk_allocation
+from apd_opt._text import listing
+from apd_opt.errors import InputError
+from apd_opt.formats.headers import Column, heading_key
+from apd_opt.formats.presence import COST, PRESENCE, is_present, long_form
+from apd_opt.formats.rows import Row
+from apd_opt.formats.source import Source, excerpt, opened
+from apd_opt.formats.table import Table, find_header, find_table, read_grid
+from apd_opt.network.names import NameIndex
+
+_TAXON_WORDS = "taxa species scientific binomial tip leaf otu sp spp population language feature"
+_SITE_WORDS = "planningunit pu reserve location locality parcel plot cell community region area"
+
+_TAXON = Column("taxon", f"{_TAXON_WORDS} name label")
+_SITE = Column("site", _SITE_WORDS)
+_BUYABLE = Column("taxon", f"{_TAXON_WORDS} site name {_SITE_WORDS} label id")
+_GROUP = Column("group", "clade category class set guild family genus region type")
+_SURVIVAL = Column(
+    "survival", "survivalprobability psurvival psurv probability prob p", "share", in_phrase=True
+)
+_HEADINGS = ("taxon", "taxa", "species", "name", "site")
+_OPPOSITES_OF_SURVIVAL = ("extinct", "pext", "risk", "death", "mortality", "loss")
+
+
+def read_costs(path: PathLike, *, notes: list[str] | None = None) -> dict[str, Fraction]:
+    """A ``taxon,cost`` or ``site,cost`` table. A name with a blank cost is left out."""
+    with _side_table(path, notes) as source:
+        columns = (_BUYABLE, COST)
+        return _values(find_table(read_grid(source, columns), columns), _BUYABLE, COST)
+
+
+def read_survival(path: PathLike, *, notes: list[str] | None = None) -> dict[str, Fraction]:
+    """A ``taxon,survival`` table of probabilities."""
+    with _side_table(path, notes) as source:
+        columns = (_TAXON, _SURVIVAL)
+        table = find_table(read_grid(source, columns), columns)
+        heading = table.heading(_SURVIVAL)
+        if any(word in heading.casefold() for word in _OPPOSITES_OF_SURVIVAL):
+            raise InputError(
+                f"the column {excerpt(heading)!r} is the opposite of survival; give 1 minus it, "
+                "under the heading survival"
+            )
+        return _values(table, _TAXON, _SURVIVAL)
+
+
+def read_names(path: PathLike, *, notes: list[str] | None = None) -> list[str]:
+    """Names, one on each line or all on one; or the column of names in a table with a header."""
+    with _side_table(path, notes) as source:
+        grid = read_grid(source, [_BUYABLE], delimiters=("\t", ";", ","))
+        start = find_header(grid.rows, [_BUYABLE])
+        if start is not None and len(grid.rows) > start + 1 and _heads_list(grid.rows, start):
+            names = find_table(grid, [_BUYABLE]).texts(_BUYABLE)
+        elif len(grid.rows) > 1 and all(row.filled > 1 for row in grid.rows):
+            raise grid.rows[0].error("several columns; head the one that holds the names 'taxon'")
+        else:
+            names = [cell for row in grid.rows for cell in row.cells]
+        return list(dict.fromkeys(filter(None, names)))
+
+
+def read_groups(path: PathLike, *, notes: list[str] | None = None) -> dict[str, list[str]]:
+    """A ``taxon,group`` table, as the taxa of each group. A taxon may be in several, or none."""
+    with _side_table(path, notes) as source:
+        columns = (_TAXON, _GROUP)
+        table = find_table(read_grid(source, columns), columns)
+        groups: dict[str, dict[str, None]] = {}
+        for taxon, group in zip(_names(table, _TAXON), table.texts(_GROUP), strict=True):
+            if group:
+                groups.setdefault(group, {})[taxon] = None
+        return {group: list(members) for group, members in groups.items()}
+
+
+def read_sites(
+    path: PathLike, taxa: Iterable[str], *, notes: list[str] | None = None
+) -> tuple[dict[str, list[str]], dict[str, Fraction] | None]:
+    """The taxa of each site, and each site's cost if the table has costs.
+
+    The table is long (``site,taxon,cost``), or wide with a row or a column for each site. `taxa`
+    are the network's, and serve only to tell these layouts apart.
+    """
+    with _side_table(path, notes) as source:
+        known = NameIndex(list(taxa))
+        cost = replace(COST, required=False)
+        columns = (_SITE, _TAXON, cost)
+        grid = read_grid(source, columns)
+        if long := long_form(grid, known, (_SITE, _TAXON, cost, PRESENCE)):
+            table = long
+        elif find_header(grid.rows, columns) is not None:
+            table = find_table(grid, (*columns, PRESENCE))
+        else:
+            first, second = (
+                sum(known.get(row.cell(i)) is not None for row in grid.rows) for i in (0, 1)
+            )
+            table = find_table(grid, (_TAXON, _SITE, cost) if first > second else columns)
+        return _holdings(table), _site_costs(table, cost) if cost in table.positions else None
+
+
+@contextmanager
+def _side_table(path: PathLike, notes: list[str] | None) -> Iterator[Source]:
+    with opened(path) as source, bulk_allocation():
+        yield source
+    if notes is not None:
+        name = source.path.name if source.path else "standard input"
+        notes += [f"{name}: {remark}" for remark in (*source.warnings, *source.notes)]
+
+
+def _heads_list(rows: list[Row], start: int) -> bool:
+    """Far down a bare list, a word such as ``leaf`` is a name and not a heading."""
+    return start == 0 or rows[start].filled > 1 or heading_key(rows[start].cells[0]) in _HEADINGS
+
+
+def _names(table: Table, column: Column) -> list[str]:
+    names = table.texts(column)
+    if "" in names:
+        raise table.rows[names.index("")].error(f"the {column.title} is missing; fill it in")
+    return names
+
+
+def _values(table: Table, key: Column, column: Column) -> dict[str, Fraction]:
+    """Each name's number. Repeats must agree."""
+    values: dict[str, Fraction] = {}
+    lines: dict[str, int] = {}
+    names = _names(table, key)
+    for row, name, value in zip(table.rows, names, table.numbers(column), strict=True):
+        if value is None:
+            continue
+        if value < 0:
+            raise row.error(f"the {column.title} of {excerpt(name)} is negative; correct it")
+        if value > 1 and column.kind == "share":
+            raise row.error(
+                f"the {column.title} of {excerpt(name)} is above 1; write it as 0.85 or as 85%"
+            )
+        if values.setdefault(name, value) != value:
+            raise row.error(
+                f"{excerpt(name)} has another {column.title} on line {lines[name]}; keep one"
+            )
+        lines.setdefault(name, row.line)
+    if blank := [excerpt(name) for name in dict.fromkeys(names) if name not in values]:
+        table.grid.source.notes.append(f"no {column.title} is given for {listing(blank)}")
+    return values
+
+
+def _holdings(table: Table) -> dict[str, list[str]]:
+    """A site on a row without a taxon is listed, and holds nothing."""
+    sites: dict[str, dict[str, bool]] = {}
+    marks = table.texts(PRESENCE) if PRESENCE in table.positions else ["1"] * len(table.rows)
+    for row, site, taxon, mark in zip(
+        table.rows, _names(table, _SITE), table.texts(_TAXON), marks, strict=True
+    ):
+        held = sites.setdefault(site, {})
+        present = is_present(mark)
+        if present is None:
+            raise row.error(
+                f"{excerpt(mark)!r} does not say whether {excerpt(site)} holds {excerpt(taxon)}; "
+                "write 1 or 0"
+            )
+        if taxon and held.setdefault(taxon, present) != present:
+            raise row.error(
+                f"{excerpt(taxon)} is both present and absent at {excerpt(site)}; keep one"
+            )
+    return {site: [taxon for taxon in held if held[taxon]] for site, held in sites.items()}
+
+
+def _site_costs(table: Table, cost: Column) -> dict[str, Fraction]:
+    costs = _values(table, _SITE, cost)
+    for row, site in zip(table.rows, table.texts(_SITE), strict=True):
+        if site not in costs:
+            raise row.error(f"site {excerpt(site)} has no cost; give it one, which may be 0")
+    return costs
