@@ -17,7 +17,7 @@ _NAME_ENDINGS = ("", "s", "name", "names", "id", "label", "code", "node")
 
 @dataclass(frozen=True)
 class Column:
-    """A column that a reader looks for. Earlier synonyms win over later ones."""
+    """A column that a reader looks for. Earlier synonyms win, and the title first, if unlisted."""
 
     title: str
     synonyms: str
@@ -29,7 +29,8 @@ class Column:
     def matches(self, keys: Sequence[str]) -> list[int]:
         """The positions of the best of these headings, which `heading_key` has reduced."""
         endings = _NAME_ENDINGS if self.kind == "name" else ("", "s")
-        for synonym in (self.title, *self.synonyms.split()):
+        synonyms = self.synonyms.split()
+        for synonym in synonyms if self.title in synonyms else (self.title, *synonyms):
             for ending in endings:
                 if synonym + ending in keys:
                     return [i for i, key in enumerate(keys) if key == synonym + ending]

@@ -66,7 +66,8 @@ def _copies_by_tag(clades: Clades) -> Copies:
         if (name := clades.names[node]) and _SHARE_TAG.fullmatch(tag):
             by_name.setdefault(name, []).append(node)
         else:
-            hybrids.setdefault(tag.lstrip("#"), []).append(node)
+            key = tag.lstrip("#")
+            hybrids.setdefault(key if key[:1].isalpha() else f"#{key}", []).append(node)
     for tag, copies in list(hybrids.items()):
         if not _STANDARD_TAG.fullmatch(tag) and _are_plain_taxa(clades, copies):
             for node in hybrids.pop(tag):

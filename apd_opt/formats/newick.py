@@ -1,31 +1,46 @@
-"""Finding the Newick strings in a file, whether it holds nothing else or is a program's log."""
+"""Files of Newick strings, among them the output of SNaQ and PhyloNet."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
 
+from apd_opt.formats import bpp
+from apd_opt.formats.entry import Entry
 from apd_opt.formats.hybrids import tagged_draft
 from apd_opt.formats.source import Source
-from apd_opt.formats.tokenizer import COMMENT, INNER_SEMICOLON, QUOTED, tokenize
+from apd_opt.formats.statements import find_strings, skip_blank, statement_end
+from apd_opt.formats.tokenizer import QUOTED, tokenize
 from apd_opt.network.draft import Draft
 
-Entry = Callable[[], Draft]
-"""One network of a file, read only when it is called for."""
-
-_ENDING = re.compile(rf"{COMMENT}|{QUOTED}|{INNER_SEMICOLON}|(?P<end>;|\Z)")
+_LONE_TAXON = re.compile(rf"(?:{QUOTED}|[^\s(),;:]++)(?::[0-9.eE+-]++)?;\s*+")
+_COPY_FOR_VIEWER = re.compile(r"\bdendroscope\s*+:\s*+\Z", re.I)
+_SUMMARIES = {"Overall MAP": "the MAP network", "Rank =": "a top topology"}
 
 
 def entries(source: Source) -> list[Entry]:
-    return [partial(read_string, source, start, end, {}) for start, end in _spans(source.text)]
+    """Every network but the copies: those for Dendroscope, and SNaQ's repeat of its best."""
+    text = source.text
+    first = skip_blank(text, 0)
+    if _LONE_TAXON.fullmatch(text, first):
+        return [Entry(partial(read_string, source, first, statement_end(text, first), {}))]
+
+    found: list[Entry] = []
+    best, summary = None, ""
+    for lead, start, end in find_strings(text):
+        prose = text[lead:start]
+        if _COPY_FOR_VIEWER.search(prose):
+            continue
+        if best and end - start == len(best) and text.startswith(best, start):
+            best = None
+            continue
+        if not found and text[end : end + 20].lstrip("; ").startswith("-Ploglik"):
+            best = text[start:end]
+        summary = next((what for mark, what in _SUMMARIES.items() if mark in prose), summary)
+        found.append(Entry(partial(read_string, source, start, end, {}), summary))
+    return found
 
 
 def read_string(source: Source, start: int, end: int, translation: Mapping[str, str]) -> Draft:
-    return tagged_draft(tokenize(source, start, end), translation)
-
-
-def _spans(text: str) -> Iterator[tuple[int, int]]:
-    start = text.find("(")
-    while start >= 0:
-        end = next(m.start() for m in _ENDING.finditer(text, start) if m.lastgroup)
-        yield start, end
-        start = text.find("(", end)
+    """Read one string in the dialect that its labels show."""
+    clades = tokenize(source, start, end)
+    return bpp.to_draft(clades) if bpp.wrote(clades) else tagged_draft(clades, translation)

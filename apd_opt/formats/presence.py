@@ -98,7 +98,8 @@ def _restate(
     # A column such as "area" is data about the sites, unless nothing else names them.
     site_at = found[site][0] if site in found and _only_numbers_rows(labels, records) else 0
 
-    taxa, ignored = [], []
+    taxa: list[int] = []
+    ignored: list[int] = []
     for i, label in enumerate(labels):
         if i and i not in (cost_at, site_at):
             kept = is_taxon[i] or _could_be_taxon(label, [record[i] for record in records])

@@ -4,12 +4,21 @@ from apd_opt._files import PathLike
 from apd_opt._memory import bulk_allocation
 from apd_opt._text import count
 from apd_opt.errors import InputError
-from apd_opt.formats import newick
-from apd_opt.formats.newick import Entry
-from apd_opt.formats.source import Source, opened
+from apd_opt.formats import bpp, edge_table, newick, nexus, treemix
+from apd_opt.formats.entry import Entry
+from apd_opt.formats.misleading import refuse_misleading
+from apd_opt.formats.source import Source, check_size, opened, prefixed
 from apd_opt.network.network import Network
 
-FORMATS = {"newick": newick.entries}
+FORMATS = {
+    "newick": newick.entries,
+    "nexus": nexus.entries,
+    "bpp": bpp.entries,
+    "treemix": treemix.entries,
+    "table": edge_table.entries,
+    "csv": edge_table.entries,
+    "tsv": edge_table.entries,
+}
 
 
 def read(
@@ -63,6 +72,7 @@ def parse(
     """Read one network from a string. The options are those of `read`."""
     if not isinstance(text, str):
         raise InputError(f"parse takes text, not {type(text).__name__}; use read for a file")
+    check_size(len(text))
     return _select(Source(text.lstrip("\ufeff")), format, network, missing_length, clip_negative)
 
 
@@ -76,7 +86,13 @@ def read_all(
     """Read every network of a bootstrap or posterior file. The options are those of `read`."""
     with opened(path) as source:
         entries = _entries(source, format)
-        return [_build(source, entry, missing_length, clip_negative) for entry in entries]
+        has_samples = not entries[0].summary
+        networks = []
+        for number, entry in enumerate(entries, 1):
+            if not (has_samples and entry.summary):
+                with prefixed(f"network {number}"):
+                    networks.append(_build(source, entry, missing_length, clip_negative))
+        return networks
 
 
 def _select(
@@ -89,21 +105,44 @@ def _select(
     if number > len(entries):
         raise InputError(f"there is no network {number}: {held}")
     if number == 1 and len(entries) > 1:
-        source.warnings.append(f"{held}; read the first (--network N picks another)")
+        best = (f"; {i} is {entry.summary}" for i, entry in enumerate(entries, 1) if entry.summary)
+        source.warnings.append(
+            f"{held}; read the first (--network N picks another{next(best, '')})"
+        )
     return _build(source, entries[number - 1], missing_length, clip_negative)
 
 
 def _entries(source: Source, format: str | None) -> list[Entry]:
-    if format is not None and format not in FORMATS:
+    if format is None:
+        entries = _recognise(source)
+    elif format not in list(FORMATS):
         raise InputError(f"unknown format {format!r}; the choices are {', '.join(FORMATS)}")
-    if entries := FORMATS[format or "newick"](source):
-        return entries
-    raise InputError("no network in the file; expected Newick, NEXUS or a table of edges")
+    else:
+        entries = FORMATS[format](source)
+    if not entries:
+        expected = format or "Newick, NEXUS, or a table with the columns parent, child and length"
+        raise InputError(f"no network in the file; expected {expected}")
+    return entries
+
+
+def _recognise(source: Source) -> list[Entry]:
+    text = source.text
+    if source.workbook is not None or edge_table.recognises(text):
+        return edge_table.entries(source)
+    refuse_misleading(source)
+    if nexus.recognises(text):
+        return nexus.entries(source)
+    if treemix.recognises(text):
+        return treemix.entries(source)
+    if bpp.recognises(text):
+        return bpp.entries(source)
+    entries = newick.entries(source)
+    return edge_table.entries(source) if not entries and edge_table.resembles(text) else entries
 
 
 def _build(source: Source, entry: Entry, missing_length: object, clip_negative: bool) -> Network:
     with bulk_allocation():
-        draft = entry()
+        draft = entry.read()
         draft.warnings[:0] = source.warnings
         draft.notes[:0] = source.notes
         return Network(draft, missing_length=missing_length, clip_negative=clip_negative)

@@ -24,7 +24,7 @@ _SITE_WORDS = "planningunit pu reserve location locality parcel plot cell commun
 
 _TAXON = Column("taxon", f"{_TAXON_WORDS} name label")
 _SITE = Column("site", _SITE_WORDS)
-_BUYABLE = Column("taxon", f"{_TAXON_WORDS} site name {_SITE_WORDS} label id")
+_BUYABLE = Column("name", f"taxon {_TAXON_WORDS} site name {_SITE_WORDS} label id")
 _GROUP = Column("group", "clade category class set guild family genus region type")
 _SURVIVAL = Column(
     "survival", "survivalprobability psurvival psurv probability prob p", "share", in_phrase=True

@@ -23,7 +23,7 @@ _TOKEN = re.compile(
     rf"({_BARE}(?:(?:{COMMENT}|{QUOTED}|{_APOSTROPHE}|{INNER_SEMICOLON}){_BARE})*)(.|\Z)", re.S
 )
 _PLAIN = re.compile(r"""\s*+([^\s:;#\['"]*+)(?::([^\s:;#\[]++))?\s*+""")
-_BLANK = re.compile(rf"\s*+(?:{COMMENT}\s*+)*")
+BLANK = re.compile(rf"\s*+(?:{COMMENT}\s*+)*")
 _COMMENT = re.compile(COMMENT)
 _QUOTED = re.compile(QUOTED)
 _THETA = re.compile(r"(?:^|(?<=\s))#\s*+[0-9]*+\.[0-9][0-9eE+-]*+")
@@ -84,7 +84,8 @@ def tokenize(source: Source, start: int, end: int) -> Clades:
         raise LimitError(f"the network has more than the limit of {MAX_NODES:,} nodes")
     clades = Clades(source, parents=[-1], offsets=[start])
     labels = _nest(clades, start, end)
-    names, lengths = clades.names, clades.lengths = [None] * len(labels), [None] * len(labels)
+    clades.names, clades.lengths = [None] * len(labels), [None] * len(labels)
+    names, lengths = clades.names, clades.lengths
     node = 0
     try:
         # Nothing on the root belongs to an edge, so stray words there do no harm.
@@ -94,7 +95,7 @@ def tokenize(source: Source, start: int, end: int) -> Clades:
             if plain := _PLAIN.fullmatch(labels[node]):
                 name, length = plain.groups()
                 names[node] = name or None
-                lengths[node] = length and parse_number(length, "length")
+                lengths[node] = parse_number(length, "length") if length else None
             else:
                 _read_label(clades, node, labels[node])
     except ApdError as error:
@@ -115,7 +116,7 @@ def _nest(clades: Clades, start: int, end: int) -> list[str]:
     for token in _TOKEN.finditer(source.text, start, end):
         label, mark = token.groups()
         offsets[node] = token.start()
-        if mark == "(" and node == len(parents) - 1 and (not label or _BLANK.fullmatch(label)):
+        if mark == "(" and node == len(parents) - 1 and (not label or BLANK.fullmatch(label)):
             offsets[node] += len(label)
             parents.append(node)
         elif mark == "," and node:
@@ -142,7 +143,7 @@ def _nest(clades: Clades, start: int, end: int) -> list[str]:
 
 def _read_label(clades: Clades, node: int, text: str) -> None:
     """Read ``name#tag:length:support:probability``, with comments anywhere between the parts."""
-    blank = _BLANK.match(text)
+    blank = BLANK.match(text)
     quoted = blank and _QUOTED.match(text, blank.end())
     if quoted:
         text = text[: quoted.start()] + text[quoted.end() :]

@@ -115,7 +115,7 @@ def _to_table(network: Network, delimiter: str) -> str:
     rows: list[list[str | None]] = []
     for edge, (tail, head) in enumerate(zip(network.tails, network.heads, strict=True)):
         length, exact = length_texts(network.lengths[edge])
-        # Without the sign of a ratio, a spreadsheet would turn 1/3 into a date.
+        # A spreadsheet would turn 1/3 into a date.
         ratio = exact and exact.replace("/", " over ")
         rows.append([keys[tail], keys[head], length, shares.get(edge), ratio, network.names[head]])
 
