@@ -18,7 +18,7 @@ from apd_opt.generators.gadget import Gadget
 from apd_opt.generators.nap import NoahsArk
 from apd_opt.generators.shapes import braid, comb
 from apd_opt.generators.subset_sum import planted
-from apd_opt.models.amounts import non_negative
+from apd_opt.models.amounts import non_negative, show
 from apd_opt.network.network import Network
 from apd_opt.network.numbers import format_fraction
 
@@ -115,7 +115,7 @@ def _gadget(args: argparse.Namespace) -> None:
     if args.threshold is not None:
         if (diversity := non_negative(args.threshold, "the threshold")) > _MOST_DIVERSITY:
             raise InputError("the threshold is beyond 1e200, which no tree can reach; lower it")
-        facts |= _both_ways("threshold", gadget.threshold(diversity))
+        facts["threshold"] = gadget.threshold(diversity)
     warnings = (*nap.tree.warnings, *gadget.warnings)
     _deliver(args, gadget.network, facts, warnings, (*nap.tree.notes, *notes))
 
@@ -147,11 +147,7 @@ def _random(args: argparse.Namespace) -> None:
 
 
 def _gadget_facts(gadget: Gadget) -> dict[str, object]:
-    return {"k": gadget.k, **_both_ways("offset", gadget.offset), **_both_ways("unit", gadget.unit)}
-
-
-def _both_ways(key: str, value: Fraction) -> dict[str, object]:
-    return {key: float(value), f"exact_{key}": format_fraction(value)}
+    return {"k": gadget.k, "offset": gadget.offset, "unit": gadget.unit}
 
 
 def _deliver(
@@ -161,10 +157,17 @@ def _deliver(
     warnings: Iterable[str] = (),
     notes: Iterable[str] = (),
 ) -> None:
-    """Write the network, and describe it. Text shows exact numbers only, and no list of taxa."""
+    """Write the network, and describe it. In JSON a fraction is both a number and exact text."""
     write(network, args.output)
     sizes = {"taxa": len(network.taxa), "reticulations": len(network.reticulations)}
-    data = {"file": args.output, **sizes, **facts}
-    shown = {key.removeprefix("exact_").replace("_", " "): value for key, value in data.items()}
-    shown.pop("planted taxa", None)
-    emit(args, data, columns(list(shown.items())), warnings, notes)
+    data: dict[str, object] = {}
+    lines: list[tuple[str, object]] = []
+    for key, value in {"file": args.output, **sizes, **facts}.items():
+        if isinstance(value, Fraction):
+            data |= {key: float(value), f"exact_{key}": format_fraction(value)}
+            lines.append((key, show(value)))
+        else:
+            data[key] = value
+            if not isinstance(value, tuple):
+                lines.append((key.replace("_", " "), value))
+    emit(args, data, columns(lines), warnings, notes)

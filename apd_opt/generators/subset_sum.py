@@ -73,20 +73,37 @@ def planted(taxa: int, *, bits: int | None = None, seed: int = 0) -> Planted:
     taxa
         The size of the Subset Sum, from 2 to 2,000. The network has three times as many taxa.
     bits
-        The length of each of its numbers, up to 48; by default `taxa`, where Subset Sum is hardest.
-        Longer numbers put the best sets closer together. Much shorter ones give it several
+        The length of each of its numbers, from 2 to 48; by default `taxa`, where Subset Sum is
+        hardest. A decoy, disjoint from the hidden set, misses the target by 1, so each further bit
+        brings the two best sets four times closer. Short numbers give the Subset Sum several
         solutions, which then differ only by rounding.
     seed
         The same seed gives the same instance everywhere.
     """
     taxa = checked_size(taxa, "the number of taxa", 2, MAX_TAXA)
-    bits = checked_size(min(taxa, MAX_BITS) if bits is None else bits, "bits", 1, MAX_BITS)
-    draws, names = Draws(seed, "planted"), taxon_names(taxa)
-    numbers = {name: draws.between(2 ** (bits - 1), 2**bits - 1) for name in names}
-    hidden = {names[position] for position in draws.shuffled(taxa)[: taxa // 2]}
+    bits = checked_size(min(taxa, MAX_BITS) if bits is None else bits, "--bits", 2, MAX_BITS)
+    numbers, hidden = _subset_sum(Draws(seed, "planted"), taxa, bits)
     gadget = Gadget(_star(numbers, hidden, bits), binary=True)
     value = gadget.nap.expected_diversity(hidden) + gadget.offset
     return Planted(gadget, gadget.encode(hidden), value, numbers, sum(numbers[x] for x in hidden))
+
+
+def _subset_sum(draws: Draws, size: int, bits: int) -> tuple[dict[str, int], set[str]]:
+    """Random numbers, and a hidden half of them. The other half sums to 1 more."""
+    names, k = taxon_names(size), size // 2
+    low, high = 2 ** (bits - 1), 2**bits - 1
+    numbers = {name: draws.between(low, high - 1) for name in names}
+    shuffled = [names[position] for position in draws.shuffled(size)]
+    hidden, decoy = shuffled[:k], shuffled[-k:]
+    shortfall = sum(numbers[x] for x in hidden) + 1 - sum(numbers[x] for x in decoy)
+    while shortfall:
+        x = decoy[draws.below(k)]
+        change = draws.between(low, high) - numbers[x]
+        if change * shortfall > 0:
+            change = min(change, shortfall, key=abs)
+            numbers[x] += change
+            shortfall -= change
+    return numbers, set(hidden)
 
 
 def _star(numbers: dict[str, int], hidden: set[str], bits: int) -> NoahsArk:

@@ -18,7 +18,7 @@ def ranking(instance):
 
 
 @pytest.mark.parametrize("taxa", [2, 3, 4])
-@pytest.mark.parametrize("bits", [1, 3, 48])
+@pytest.mark.parametrize("bits", [2, 3, 48])
 def test_the_planted_set_is_the_only_optimum_of_the_file(tmp_path, taxa, bits):
     instance = planted(taxa, bits=bits, seed=taxa)
     apd_opt.write(instance.gadget.network, tmp_path / "planted.enewick")
@@ -29,7 +29,7 @@ def test_the_planted_set_is_the_only_optimum_of_the_file(tmp_path, taxa, bits):
     assert apd(instance.taxa) == instance.value
 
 
-@pytest.mark.parametrize("bits", [1, 2, 4, 9, 30])
+@pytest.mark.parametrize("bits", [2, 4, 9, 30])
 @pytest.mark.parametrize("seed", range(3))
 def test_solutions_of_the_subset_sum_rank_first_and_the_hidden_one_leads(bits, seed):
     instance = planted(9, bits=bits, seed=seed)
@@ -40,6 +40,13 @@ def test_solutions_of_the_subset_sum_rank_first_and_the_hidden_one_leads(bits, s
     solves = [sum(instance.numbers[x] for x in taxa) == instance.target for _, taxa in ranked]
     assert solves[0]
     assert solves == sorted(solves, reverse=True)
+
+
+@pytest.mark.parametrize("bits", [16, 20, 48])
+def test_the_bits_set_the_lead_over_the_decoy(bits):
+    (best, hidden), (second, decoy), *_ = ranking(planted(8, bits=bits))
+    assert not {*hidden} & {*decoy}
+    assert float(best - second) == pytest.approx((6 / (4 << bits)) ** 2 / 2, rel=0.1, abs=0)
 
 
 def test_the_value_is_exact_on_a_larger_instance():
