@@ -1,12 +1,12 @@
 """The three kinds of number that every exact method runs in: floats, rationals and polynomials."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from apd_opt.errors import LimitError
-from apd_opt.evaluators.invisibility import regions
+from apd_opt.evaluators.invisibility import Region, regions
 from apd_opt.evaluators.plan import Plan, capped_product, magnitude
 from apd_opt.network.induced import Induced
 from apd_opt.network.numbers import Arithmetic, Number, exact, to_sympy
@@ -28,7 +28,27 @@ class Numbers:
 
 
 FLOATS = Numbers(float, float, 0.0)
-RATIONALS = Numbers(exact, Fraction, 1.5e-6)
+
+
+def rationals(induced: Induced) -> Numbers:
+    """Fractions. Reducing one is quadratic in its length, which grows with the network."""
+    squares = sum(bits**2 for region in regions(induced) for bits in _bits(induced, region))
+    return Numbers(exact, Fraction, 1.5e-6 + 0.5e-12 * squares / len(induced.nodes))
+
+
+def _bits(induced: Induced, region: Region) -> Iterable[int]:
+    """For each node, a bound on the bits of h(v): those of all the probabilities below it."""
+    network = induced.network
+    own = {
+        edge: network.probabilities[edge].denominator.bit_length() - 1
+        for node in (*region.nodes, *region.exits)
+        for edge in region.exits.get(node, network.in_edges[node])
+    }
+    most, bits = sum(own.values()), dict.fromkeys(region.nodes, 0)
+    for edge in sorted(own, reverse=True):
+        if (tail := network.tails[edge]) in bits:
+            bits[tail] = min(most, bits[tail] + own[edge] + bits.get(network.heads[edge], 0))
+    return bits.values()
 
 
 def polynomials(induced: Induced) -> Numbers:

@@ -9,7 +9,7 @@ from apd_opt._clock import Clock
 from apd_opt._memory import bulk_allocation
 from apd_opt._text import listing
 from apd_opt.errors import InputError, LimitError
-from apd_opt.evaluators.arithmetic import FLOATS, RATIONALS, polynomials
+from apd_opt.evaluators.arithmetic import FLOATS, polynomials, rationals
 from apd_opt.evaluators.planner import EXACT_METHODS, ON_EXTENSIONS, Planner
 from apd_opt.evaluators.sampling import Estimate, Sample, check_sampling
 from apd_opt.network.extension import TreeExtension
@@ -117,24 +117,27 @@ def assess(
     _check_options(method, exact, extension)
     check_sampling(samples, seed)
     taxa = sorted(set(taxa))
+
+    def sampled(warning: str | None = None) -> Assessment:
+        return Assessment(
+            Sample([network], samples, seed, clock).estimate(taxa), "sampling", warning
+        )
+
+    if method == "sampling":
+        return sampled()
     with bulk_allocation():
-        warning = None
-        if method != "sampling":
-            planner = _planner(network, taxa, exact, extension, clock)
-            if method != "auto":
-                seconds = planner.seconds(method)
-            elif extension is not None:
-                seconds, method = min((planner.seconds(name), name) for name in ON_EXTENSIONS)
-            else:
-                method, seconds = planner.cheapest()
-                if planner.numbers is FLOATS and seconds > patience:
-                    warning = _fallback_warning(method, seconds)
-            if not warning:
-                if seconds > MAX_SECONDS:
-                    raise _refusal(planner, method)
-                return Assessment(planner.run(method), method)
-        estimate = Sample([network], samples, seed, clock).estimate(taxa)
-        return Assessment(estimate, "sampling", warning)
+        planner = _planner(network, taxa, exact, extension, clock)
+        if method != "auto":
+            chosen, seconds = method, planner.seconds(method)
+        elif extension is not None:
+            seconds, chosen = min((planner.seconds(name), name) for name in ON_EXTENSIONS)
+        else:
+            chosen, seconds = planner.cheapest()
+            if planner.numbers is FLOATS and seconds > patience:
+                return sampled(_fallback_warning(chosen, seconds))
+        if seconds > MAX_SECONDS:
+            raise _refusal(planner, method, chosen)
+        return Assessment(planner.run(chosen), chosen)
 
 
 @dataclass(frozen=True)
@@ -201,7 +204,9 @@ def _planner(
     elif extension is not None:
         extension = TreeExtension(network, extension)
     induced = Induced(network, taxa)
-    numbers = polynomials(induced) if network.is_symbolic else RATIONALS if exact else FLOATS
+    numbers = (
+        polynomials(induced) if network.is_symbolic else rationals(induced) if exact else FLOATS
+    )
     return Planner(induced, numbers, extension, clock or Clock())
 
 
@@ -214,15 +219,14 @@ def _fallback_warning(method: str, seconds: float) -> str:
     )
 
 
-def _refusal(planner: Planner, method: str) -> LimitError:
-    """Why `method` is refused, and what to do instead."""
-    need = planner.size(method)
-    other, least = planner.cheapest(enough=1.0)
-    if least <= MAX_SECONDS:
-        advice = f"use method {other!r}"
-    elif planner.induced.network.is_symbolic:
-        advice = "no other method is in reach either, so put values in place of the symbols"
-    else:
-        inexact = "" if planner.numbers is FLOATS else ", without 'exact'"
-        advice = f"no exact method is in reach, so use method 'sampling'{inexact}"
-    return LimitError(f"method {method!r} would take too long, with {need}; {advice}")
+def _refusal(planner: Planner, method: str, chosen: str) -> LimitError:
+    """Why `chosen` is refused when `method` was asked for, and what to do instead."""
+    cause = f"method {chosen!r} would take too long, with {planner.size(chosen)}"
+    if other := planner.alternative(MAX_SECONDS):
+        return LimitError(f"{cause}; use method {other!r}")
+    if method == "auto":
+        cause = "no exact method is in reach"
+    if planner.induced.network.is_symbolic:
+        return LimitError(f"{cause}; put values in place of the symbols")
+    inexact = "" if planner.numbers is FLOATS else "leave out 'exact' and "
+    return LimitError(f"{cause}; {inexact}use method 'auto', or 'sampling' for a quick estimate")

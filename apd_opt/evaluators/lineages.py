@@ -14,9 +14,12 @@ from fractions import Fraction
 from functools import partial
 
 from apd_opt._clock import Clock
-from apd_opt.evaluators.plan import Plan, magnitude, total
+from apd_opt.evaluators.plan import ASTRONOMICAL, Plan, magnitude, total
 from apd_opt.network.induced import Induced, Piece
 from apd_opt.network.numbers import Arithmetic, Number
+
+# The states that wait at one time are a small share of these, and stay near a gigabyte.
+MAX_STATES = 10**8
 
 
 def plan(induced: Induced) -> Plan:
@@ -26,9 +29,9 @@ def plan(induced: Induced) -> Plan:
         states += count
         # A state is a bit mask as long as its blob.
         seconds += count * (0.25e-6 + 0.2e-9 * len(piece.nodes)) + 4e-6 * len(piece.nodes)
-    seconds += 1e-6 * len(induced.nodes)
-    size = f"up to {magnitude(states)} states"
-    return Plan(seconds, 4 * states + len(induced.nodes), size, partial(_terms, induced))
+    seconds += 1e-6 * len(induced.nodes) if states <= MAX_STATES else math.inf
+    size = f"a bound of {magnitude(states)} states"
+    return Plan(seconds, 6 * states + len(induced.nodes), size, partial(_terms, induced))
 
 
 def _count_states(piece: Piece) -> float:
@@ -43,8 +46,8 @@ def _count_states(piece: Piece) -> float:
             states += 2**places
         else:
             states += sum(math.comb(places, others) for others in range(lineages))
-        if states > 1e100:
-            return 1e100
+        if states > ASTRONOMICAL:
+            return ASTRONOMICAL
         frontier.update(u for u in piece.parents[node] if u and not piece.marked[u])
     return states
 

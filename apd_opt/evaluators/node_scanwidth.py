@@ -36,7 +36,7 @@ def plan(induced: Induced, scans: Sequence[Scan]) -> Plan:
     sizes = [size for scan in scans for size in scan.node_bag_sizes]
     width = max(sizes, default=1)
     entries = sum(2.0**size for size in sizes) if width <= MAX_WIDTH else float("inf")
-    seconds = 20e-6 * len(sizes) + 6e-9 * entries + 1e-6 * len(induced.nodes)
+    seconds = 20e-6 * len(sizes) + 4e-9 * entries + 1e-6 * len(induced.nodes)
     operations = 4 * entries + len(induced.nodes)
     size = f"a tree extension of node width {width}"
     return Plan(seconds, operations, size, partial(_terms, induced, scans))

@@ -8,6 +8,9 @@ from itertools import chain
 from apd_opt._clock import Clock
 from apd_opt.network.numbers import Arithmetic, Number
 
+# Counts stop growing here, far beyond anything affordable.
+ASTRONOMICAL = 1e100
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -47,13 +50,15 @@ def total(terms: Iterable[Number]) -> Number:
 
 
 def capped_product(factors: Iterable[float]) -> float:
-    """A product of counts, which stops growing far beyond anything affordable."""
+    """A product of counts, up to `ASTRONOMICAL`."""
     product = 1.0
     for factor in factors:
-        product = min(product * factor, 1e100)
+        product = min(product * factor, ASTRONOMICAL)
     return product
 
 
 def magnitude(count: float) -> str:
     """A count that may be astronomical, in a few characters."""
-    return f"{count:,.0f}" if count < 1e9 else f"{count:.0e}" if count < 1e100 else "over 1e+100"
+    if count >= ASTRONOMICAL:
+        return f"over {ASTRONOMICAL:.0e}"
+    return f"{count:,.0f}" if count < 1e9 else f"{count:.0e}"

@@ -36,7 +36,7 @@ MAX_GATES = 300_000
 _FIRST_GATES = 10_000
 _GATE_SECONDS = 6e-6
 # The shares of the best plan's time that go to the circuit, and to narrowing the extension.
-_CIRCUIT_SHARE = 0.3
+_CIRCUIT_SHARE = 0.2
 _SEARCH_SHARE = 0.15
 # The search has no prospect of bringing a wider extension within reach of the tables.
 _HOPELESS_WIDTH = 60
@@ -65,37 +65,40 @@ class Planner:
         """What made the `seconds` of a method what they are."""
         return self._plans[method].size
 
-    def seconds(self, method: str, rival: float = math.inf) -> float:
+    def seconds(self, method: str, rival: float = math.inf, gates: float = math.inf) -> float:
         """The time that a method would still take. It only matters if it is less than `rival`."""
         self._clock.check()
         if method == "circuit":
-            self._try_circuit(_CIRCUIT_SHARE * rival / _GATE_SECONDS)
+            self._try_circuit(int(min(gates, MAX_GATES, _CIRCUIT_SHARE * rival / _GATE_SECONDS)))
         elif method in ON_EXTENSIONS:
             self._fit_extension(method, rival)
         elif method not in self._plans:
             self._plans[method] = _DIRECT[method](self.induced)
         return self.numbers.seconds(self._plans[method])
 
-    def cheapest(self, enough: float = 0.0) -> tuple[str, float]:
-        """The fastest method and its seconds, or else the first one found within `enough`."""
-        best, least = "", math.inf
-        for method, look, cap in self._looks():
-            if best and least <= max(look, enough):
-                break
-            seconds = self.seconds(method, min(least, cap))
-            if not best or seconds < least:
+    def cheapest(self) -> tuple[str, float]:
+        """The fastest method, and its seconds."""
+        nodes, whole = len(self.induced.nodes), len(self.induced.network.names)
+        best, least = "switchings", self.seconds("switchings")
+        # Each look: the time that it takes, its method, and the most gates that it may try.
+        for look, method, gates in (
+            (2e-6 * nodes, "invisibility", 0),
+            ((20e-6 + 4 * self.numbers.surcharge) * nodes, "lineages", 0),
+            (10e-6 * whole + 0.01, "circuit", _FIRST_GATES),
+            (40e-6 * nodes + 0.02, "node-scanwidth", 0),
+            (10e-6 * whole + 0.2, "circuit", math.inf),
+        ):
+            if least > look and (seconds := self.seconds(method, least, gates)) < least:
                 best, least = method, seconds
         return best, least
 
-    def _looks(self) -> Iterator[tuple[str, float, float]]:
-        """Each method to look at, the time that the look costs, and a cap on the rival's time."""
-        nodes, whole = len(self.induced.nodes), len(self.induced.network.names)
-        yield "switchings", 0.0, math.inf
-        yield "invisibility", 2e-6 * nodes, math.inf
-        yield "lineages", (20e-6 + 4 * self.numbers.surcharge) * nodes, math.inf
-        yield "circuit", 0.01 + 10e-6 * whole, _FIRST_GATES * _GATE_SECONDS / _CIRCUIT_SHARE
-        yield "node-scanwidth", 0.02 + 40e-6 * nodes, math.inf
-        yield "circuit", 0.2 + 10e-6 * whole, math.inf
+    def alternative(self, limit: float) -> str | None:
+        """A method that is quickly seen to take at most `limit` seconds."""
+        for methods in (_DIRECT, ["circuit"], ON_EXTENSIONS):
+            seconds, method = min((self.seconds(m, gates=_FIRST_GATES), m) for m in methods)
+            if seconds <= limit:
+                return method
+        return None
 
     @cached_property
     def _finder(self) -> ScanFinder:
@@ -124,9 +127,8 @@ class Planner:
             if finder.width < width:
                 seconds = adopt(finder.scans())
 
-    def _try_circuit(self, gates: float) -> None:
+    def _try_circuit(self, limit: int) -> None:
         """Size the circuit by running it in floats, unless an earlier try has settled that."""
-        limit = int(min(gates, MAX_GATES))
         if limit <= self._gates_tried:
             return
         self._gates_tried = limit
