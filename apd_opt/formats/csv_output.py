@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from apd_opt.formats.decimals import exact_decimal, rounded_decimal
 
-_NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]|^#')
+_NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]|^[#`]|^(?i:sep=)')
 
 
 def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]], *, delimiter: str = ",") -> str:

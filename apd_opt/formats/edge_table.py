@@ -4,12 +4,15 @@ import re
 from fractions import Fraction
 from functools import partial
 
+from apd_opt._text import listing
 from apd_opt.errors import InputError
 from apd_opt.formats.entry import Entry
 from apd_opt.formats.headers import Column, heading_key
 from apd_opt.formats.source import Source, excerpt, prefixed
 from apd_opt.formats.table import Table, find_header, find_table, has_header, read_grid
+from apd_opt.formats.table_numbers import is_blank
 from apd_opt.network.draft import Draft
+from apd_opt.network.names import NameIndex
 from apd_opt.network.numbers import parse_number, refined
 
 Numbers = list[Fraction | None]
@@ -63,16 +66,15 @@ def _read(source: Source) -> Draft:
     lines: list[int] = []
     draft = Draft(place=lambda edge: f"line {lines[edge]}")
     nodes: dict[str, int] = {}
-    parents, children = table.texts(_PARENT), table.texts(_CHILD)
-    # R marks the root by a parent of NA, unless that is the name of a node.
-    no_parent = {""} if "NA" in children or parents.count("NA") > 1 else {"", "NA"}
+    children = table.texts(_CHILD)
+    parents = _parents(table, children)
     is_tidy = _LABEL in table.positions
     for row, parent, child, length, probability in zip(
         table.rows, parents, children, lengths, probabilities, strict=True
     ):
         if not child:
             raise row.error("the child is missing; fill it in, or remove the row")
-        is_root = parent in no_parent or (parent == child and (is_tidy or not length))
+        is_root = not parent or (parent == child and (is_tidy or not length))
         for key in (child,) if is_root else (parent, child):
             if key not in nodes:
                 nodes[key] = draft.add_node(key)
@@ -97,6 +99,27 @@ def _find_table(source: Source) -> Table:
         return find_table(grid, (*_ALL, _LABEL) if is_tidy else _ALL)
     is_typed = bool(grid.rows) and grid.rows[-1].cell(2) in (*_DRIFT_TYPES, "admix")
     return find_table(grid, _ADMIXTOOLS if is_typed else _PLAIN)
+
+
+def _parents(table: Table, children: list[str]) -> list[str]:
+    """Each row's parent, blank on a row for the root, and spelt as it is where it is a child."""
+    parents = table.texts(_PARENT)
+    lengths = table.texts(_LENGTH if _LENGTH in table.positions else _WEIGHT)
+    # R marks the root's row by a parent of NA. With a length, that is an edge below a node "NA".
+    if parents.count("NA") == 1 and "NA" not in children and is_blank(lengths[parents.index("NA")]):
+        parents[parents.index("NA")] = ""
+    is_child = {"", *children}
+    roots = [parent for parent in dict.fromkeys(parents) if parent not in is_child]
+    if len(roots) + ("" in parents) < 2:
+        return parents
+
+    known = list(dict.fromkeys(children))
+    index = NameIndex(known, "node")
+    spelling = {root: known[i] for root in roots if (i := index.get(root)) is not None}
+    if spelling:
+        changes = listing(f"{old!r} as {new!r}" for old, new in spelling.items())
+        table.grid.source.warnings.append(f"read the parent {changes}")
+    return [spelling.get(parent, parent) for parent in parents]
 
 
 def _numbers(table: Table) -> tuple[Numbers, Numbers]:

@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from apd_opt._text import listing
-from apd_opt.formats.source import prefixed
 from apd_opt.formats.tokenizer import Clades
 from apd_opt.network.draft import Draft
-from apd_opt.network.numbers import parse_number, refined
+from apd_opt.network.numbers import refined
 
 Copies = dict[str, list[int]]
 """The written copies of each hybrid, under the label that identifies it."""
@@ -91,11 +90,7 @@ def _read_shares(clades: Clades, copies: list[int]) -> None:
     if len({clades.tags[node] for node in copies}) == 1:
         copies = copies[:1]
     for node in copies:
-        try:
-            clades.probabilities[node] = parse_number(clades.tags[node][1:], "probability")
-        except ValueError:
-            with prefixed(clades.place(node)):
-                raise
+        clades.probabilities[node] = clades.number(node, clades.tags[node][1:], "probability")
 
 
 def _read_gamma(clades: Clades, node: int) -> None:

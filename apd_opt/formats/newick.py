@@ -24,11 +24,13 @@ def entries(source: Source) -> list[Entry]:
     if _LONE_TAXON.fullmatch(text, first):
         return [Entry(partial(read_string, source, first, statement_end(text, first), {}))]
 
+    # PhyloNet may list the networks of each run before its results.
+    results = text.find("Inferred Network #1:")
     found: list[Entry] = []
     best, summary = None, ""
     for lead, start, end in find_strings(text):
         prose = text[lead:start]
-        if _COPY_FOR_VIEWER.search(prose):
+        if start < results or _COPY_FOR_VIEWER.search(prose):
             continue
         if best and end - start == len(best) and text.startswith(best, start):
             best = None
@@ -43,4 +45,6 @@ def entries(source: Source) -> list[Entry]:
 def read_string(source: Source, start: int, end: int, translation: Mapping[str, str]) -> Draft:
     """Read one string in the dialect that its labels show."""
     clades = tokenize(source, start, end)
-    return bpp.to_draft(clades) if bpp.wrote(clades) else tagged_draft(clades, translation)
+    if not translation and bpp.wrote(clades):
+        return bpp.to_draft(clades)
+    return tagged_draft(clades, translation)

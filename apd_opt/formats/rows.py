@@ -15,6 +15,7 @@ MAX_CELLS = 100_000_000
 # A semicolon comes before a comma, because it is what tables with decimal commas use.
 DELIMITERS = ("\t", ";", ",", "|", " ")
 
+_COMMENTS = ("# ", "##", "```")
 _DECLARATION = re.compile(r'"?sep=(.)"?\r?\n', re.I)
 
 
@@ -90,7 +91,7 @@ def _records(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, lis
     def uncommented() -> Iterator[str]:
         nonlocal between_records
         for raw in lines:
-            skip = between_records and (raw.startswith(("# ", "##")) or _DECLARATION.match(raw))
+            skip = between_records and (raw.startswith(_COMMENTS) or _DECLARATION.match(raw))
             between_records = False
             yield "" if skip else raw
 

@@ -3,20 +3,21 @@
 Names come back as written. Each reader adds whatever it assumed to `notes`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from unicodedata import normalize
 
 from apd_opt._files import PathLike
 from apd_opt._memory import bulk_allocation
 from apd_opt._text import listing
 from apd_opt.errors import InputError
 from apd_opt.formats.headers import Column, heading_key
-from apd_opt.formats.presence import COST, PRESENCE, is_present, long_form
-from apd_opt.formats.rows import Row
+from apd_opt.formats.presence import COST, PRESENCE, TOTALS, is_present, long_form
+from apd_opt.formats.rows import DELIMITERS, Row
 from apd_opt.formats.source import Source, excerpt, opened
-from apd_opt.formats.table import Table, find_header, find_table, read_grid
+from apd_opt.formats.table import Grid, Table, find_header, find_table, read_grid
 from apd_opt.network.names import NameIndex
 
 _TAXON_WORDS = "taxa species scientific binomial tip leaf otu sp spp population language feature"
@@ -29,6 +30,8 @@ _GROUP = Column("group", "clade category class set guild family genus region typ
 _SURVIVAL = Column(
     "survival", "survivalprobability psurvival psurv probability prob p", "share", in_phrase=True
 )
+_SITE_COST = replace(COST, required=False)
+_SITE_COLUMNS = (_SITE, _TAXON, _SITE_COST, PRESENCE)
 _HEADINGS = ("taxon", "taxa", "species", "name", "site")
 _OPPOSITES_OF_SURVIVAL = ("extinct", "pext", "risk", "death", "mortality", "loss")
 
@@ -37,14 +40,14 @@ def read_costs(path: PathLike, *, notes: list[str] | None = None) -> dict[str, F
     """A ``taxon,cost`` or ``site,cost`` table. A name with a blank cost is left out."""
     with _side_table(path, notes) as source:
         columns = (_BUYABLE, COST)
-        return _values(find_table(read_grid(source, columns), columns), _BUYABLE, COST)
+        return _values(find_table(_grid(source, columns), columns), _BUYABLE, COST)
 
 
 def read_survival(path: PathLike, *, notes: list[str] | None = None) -> dict[str, Fraction]:
     """A ``taxon,survival`` table of probabilities."""
     with _side_table(path, notes) as source:
         columns = (_TAXON, _SURVIVAL)
-        table = find_table(read_grid(source, columns), columns)
+        table = find_table(_grid(source, columns), columns)
         heading = table.heading(_SURVIVAL)
         if any(word in heading.casefold() for word in _OPPOSITES_OF_SURVIVAL):
             raise InputError(
@@ -57,7 +60,7 @@ def read_survival(path: PathLike, *, notes: list[str] | None = None) -> dict[str
 def read_names(path: PathLike, *, notes: list[str] | None = None) -> list[str]:
     """Names, one on each line or all on one; or the column of names in a table with a header."""
     with _side_table(path, notes) as source:
-        grid = read_grid(source, [_BUYABLE], delimiters=("\t", ";", ","))
+        grid = _grid(source, [_BUYABLE], delimiters=("\t", ";", ","))
         start = find_header(grid.rows, [_BUYABLE])
         if start is not None and len(grid.rows) > start + 1 and _heads_list(grid.rows, start):
             names = find_table(grid, [_BUYABLE]).texts(_BUYABLE)
@@ -72,11 +75,12 @@ def read_groups(path: PathLike, *, notes: list[str] | None = None) -> dict[str, 
     """A ``taxon,group`` table, as the taxa of each group. A taxon may be in several, or none."""
     with _side_table(path, notes) as source:
         columns = (_TAXON, _GROUP)
-        table = find_table(read_grid(source, columns), columns)
+        table = find_table(_grid(source, columns), columns)
         groups: dict[str, dict[str, None]] = {}
         for taxon, group in zip(_names(table, _TAXON), table.texts(_GROUP), strict=True):
             if group:
                 groups.setdefault(group, {})[taxon] = None
+        _note_lookalikes(source, groups, "groups")
         return {group: list(members) for group, members in groups.items()}
 
 
@@ -90,19 +94,11 @@ def read_sites(
     """
     with _side_table(path, notes) as source:
         known = NameIndex(list(taxa))
-        cost = replace(COST, required=False)
-        columns = (_SITE, _TAXON, cost)
-        grid = read_grid(source, columns)
-        if long := long_form(grid, known, (_SITE, _TAXON, cost, PRESENCE)):
-            table = long
-        elif find_header(grid.rows, columns) is not None:
-            table = find_table(grid, (*columns, PRESENCE))
-        else:
-            first, second = (
-                sum(known.get(row.cell(i)) is not None for row in grid.rows) for i in (0, 1)
-            )
-            table = find_table(grid, (_TAXON, _SITE, cost) if first > second else columns)
-        return _holdings(table), _site_costs(table, cost) if cost in table.positions else None
+        grid = _grid(source, (_SITE, _TAXON))
+        table = long_form(grid, known, _SITE_COLUMNS) or _long_table(grid, known)
+        sites = _holdings(table)
+        _note_lookalikes(source, sites, "sites")
+        return sites, _site_costs(table) if _SITE_COST in table.positions else None
 
 
 @contextmanager
@@ -112,6 +108,16 @@ def _side_table(path: PathLike, notes: list[str] | None) -> Iterator[Source]:
     if notes is not None:
         name = source.path.name if source.path else "standard input"
         notes += [f"{name}: {remark}" for remark in (*source.warnings, *source.notes)]
+
+
+def _grid(
+    source: Source, columns: Sequence[Column], delimiters: Sequence[str] = DELIMITERS
+) -> Grid:
+    """A spreadsheet's closing row of totals would pass for a taxon, or for a very rich site."""
+    grid = read_grid(source, columns, delimiters)
+    if len(grid.rows) > 2 and heading_key(grid.rows[-1].cells[0]) in TOTALS:
+        source.notes.append(f"skipped the totals on line {grid.rows.pop().line}")
+    return grid
 
 
 def _heads_list(rows: list[Row], start: int) -> bool:
@@ -150,6 +156,36 @@ def _values(table: Table, key: Column, column: Column) -> dict[str, Fraction]:
     return values
 
 
+def _note_lookalikes(source: Source, names: Iterable[str], kind: str) -> None:
+    first: dict[str, str] = {}
+    pairs = [
+        f"{excerpt(twin)!r} and {excerpt(name)!r}"
+        for name in names
+        if (twin := first.setdefault(normalize("NFKC", name).casefold(), name)) != name
+    ]
+    if pairs:
+        source.warnings.append(f"kept {kind} apart whose names look alike, such as {pairs[0]}")
+
+
+def _long_table(grid: Grid, known: NameIndex) -> Table:
+    """Without a header, the taxa show which column is which."""
+    columns: Sequence[Column] = _SITE_COLUMNS
+    if find_header(grid.rows, columns) is None:
+        first, second = (
+            len({known.get(row.cell(i)) for row in grid.rows} - {None}) for i in (0, 1)
+        )
+        columns = (_TAXON, _SITE, _SITE_COST) if first > second else (_SITE, _TAXON, _SITE_COST)
+    table = find_table(grid, columns)
+    named = list(filter(None, table.texts(_TAXON)))
+    if all(known.get(taxon) is None for taxon in named):
+        instead = f", only {listing(map(excerpt, dict.fromkeys(named)))}" if named else ""
+        raise InputError(
+            f"the sites hold no taxon of the network{instead}; use the columns site and taxon, or "
+            "a column of 1 and 0 for each taxon"
+        )
+    return table
+
+
 def _holdings(table: Table) -> dict[str, list[str]]:
     """A site on a row without a taxon is listed, and holds nothing."""
     sites: dict[str, dict[str, bool]] = {}
@@ -171,8 +207,8 @@ def _holdings(table: Table) -> dict[str, list[str]]:
     return {site: [taxon for taxon in held if held[taxon]] for site, held in sites.items()}
 
 
-def _site_costs(table: Table, cost: Column) -> dict[str, Fraction]:
-    costs = _values(table, _SITE, cost)
+def _site_costs(table: Table) -> dict[str, Fraction]:
+    costs = _values(table, _SITE, _SITE_COST)
     for row, site in zip(table.rows, table.texts(_SITE), strict=True):
         if site not in costs:
             raise row.error(f"site {excerpt(site)} has no cost; give it one, which may be 0")

@@ -24,6 +24,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_ESCAPED_AS_WINDOWS_1252 = dict(
+    enumerate(bytes(range(128, 256)).decode("cp1252", errors="replace"), 0xDC80)
+)
 
 
 @dataclass
@@ -157,10 +160,15 @@ def _encoding(data: bytes) -> str:
 
 def _decode_legacy(data: bytes, warnings: list[str]) -> str:
     """No file says which code page it has, so show the user what the guess makes of a word."""
-    text = data.decode("cp1252", errors="replace")
-    if word := re.search(r"[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}", text):
+    escaped = data.decode(errors="surrogateescape")
+    stray = len(escaped) - len(data.decode(errors="ignore"))
+    # Sound UTF-8 with a few stray bytes is mostly kept; in a code page it arises only by chance.
+    if len(data) - len(escaped) <= stray:
+        escaped = data.decode("ascii", errors="surrogateescape")
+    text = escaped.translate(_ESCAPED_AS_WINDOWS_1252)
+    if word := re.search(r"[A-Za-z]{0,20}[\udc80-\udcff][\w\udc80-\udcff]{0,20}", escaped):
         warnings.append(
-            f"the file is not UTF-8, so it was read as Windows-1252; if {word[0]!r} looks wrong, "
-            "save it as UTF-8"
+            f"read the bytes that are not UTF-8 as Windows-1252; if "
+            f"{text[word.start() : word.end()]!r} looks wrong, save the file as UTF-8"
         )
     return text

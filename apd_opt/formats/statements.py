@@ -12,6 +12,9 @@ _STATEMENT = re.compile(
     rf"""{_RUN}(?:(?:{COMMENT}|{QUOTED}|{INNER_SEMICOLON}|['"\[]"""
     rf"|\n\s*+(?!\(|(?i:u?tree|network)\s[^\n=(]*+=)){_RUN})*"
 )
+_PROSE = re.compile(
+    rf"(?P<remark>#(?!#?[A-Z]*+[0-9])[^\n]*+)|[^;\n]*+(?:{INNER_SEMICOLON}[^;\n]*+)*;?"
+)
 _CLOSING = re.compile(r"\)[^\s();]*+;")
 _NESTING = re.compile(r"[(,]\(|\)[,)]|[^\s,():]:[0-9.]")
 _ASSIGNMENT = re.compile(rf"[^()=]*+=\s*+(?:{COMMENT}\s*+)*\(")
@@ -28,13 +31,12 @@ class Span(NamedTuple):
 def find_strings(text: str) -> Iterator[Span]:
     """Everything that is meant as a network, broken or not, so that none is passed over."""
     lead = position = 0
-    line_end = -1
     while (position := skip_blank(text, position)) < len(text):
-        if position > line_end:
-            line_end = _line_end(text, position)
-        start = position if text[position] == "(" else _start_in_prose(text, position, line_end)
+        start: int | None = position
+        if text[position] != "(" and (prose := _PROSE.match(text, position)):
+            position = prose.end()
+            start = None if prose["remark"] else _start_in_prose(text, *prose.span())
         if start is None:
-            position = line_end
             continue
         end = statement_end(text, start)
         if (second := _whole_last_line(text, start, end)) is not None:
@@ -49,10 +51,12 @@ def statement_end(text: str, start: int) -> int:
     while True:
         found = _STATEMENT.match(text, start)
         end = found.end() if found else start
-        last = text[start:end].rstrip()[-1:] if text.startswith("\n", end) else ""
-        if last not in (",", "(", "]", "="):
+        if not text.startswith("\n", end):
             return end
+        is_unfinished = text[start:end].rstrip().endswith((",", "(", "]", "="))
         start = skip_blank(text, end)
+        if not (is_unfinished and text.startswith("(", start)):
+            return end
 
 
 def skip_blank(text: str, position: int) -> int:
@@ -61,15 +65,8 @@ def skip_blank(text: str, position: int) -> int:
     return found.end() if found else position
 
 
-def _line_end(text: str, position: int) -> int:
-    end = text.find("\n", position)
-    return len(text) if end < 0 else end
-
-
 def _start_in_prose(text: str, start: int, end: int) -> int | None:
     """A string may follow a label on its line. One that has lost its beginning counts too."""
-    if text.startswith("#", start) and not text.startswith("#H", start):
-        return None
     named = _ASSIGNMENT.match(text, start, end)
     closed = _CLOSING.search(text, start, end)
     if not (named or closed) or not _NESTING.search(text, start, closed.end() if closed else end):

@@ -19,9 +19,9 @@ INNER_SEMICOLON = r";(?=[0-9.][0-9.eE+-]*+ *+[,)])"
 
 _APOSTROPHE = r"""(?<=[^\s(),;=\]])['"]"""
 _BARE = r"""[^(),;\[\]'"]*+"""
-_TOKEN = re.compile(
-    rf"({_BARE}(?:(?:{COMMENT}|{QUOTED}|{_APOSTROPHE}|{INNER_SEMICOLON}){_BARE})*)(.|\Z)", re.S
-)
+_OPAQUE = f"(?:{COMMENT}|{QUOTED}|{_APOSTROPHE}|{INNER_SEMICOLON})"
+# A label and the mark after it. The lookahead spares most labels the slow repetition.
+_TOKEN = re.compile(rf"({_BARE}(?:(?=[(),])|(?:{_OPAQUE}{_BARE})*))(.|\Z)", re.S)
 _PLAIN = re.compile(r"""\s*+([^\s:;#\['"]*+)(?::([^\s:;#\[]++))?\s*+""")
 BLANK = re.compile(rf"\s*+(?:{COMMENT}\s*+)*")
 _COMMENT = re.compile(COMMENT)
@@ -66,8 +66,12 @@ class Clades:
         if key not in comment:
             return None
         found = re.search(rf"[&,:\[]\s*+{key}\s*+=([^,:\]]*+)", _BRACES.sub("{}", comment))
+        return self.number(node, found[1].strip(' \t"'), key) if found else None
+
+    def number(self, node: int, text: str, what: str) -> Fraction:
+        """Parse a number that stands in the label of `node`."""
         try:
-            return parse_number(found[1].strip(' \t"'), key) if found else None
+            return parse_number(text, what)
         except ApdError as error:
             raise type(error)(f"{self.place(node)}: {error}") from None
 

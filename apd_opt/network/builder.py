@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import starmap
+from operator import truediv
 
 from apd_opt._text import count, listing
 from apd_opt.errors import InputError, LimitError
@@ -10,7 +12,7 @@ from apd_opt.network.numbers import Number, to_fraction, to_sympy
 from apd_opt.network.ordering import canonical_order
 
 # Totals of lengths stay far from overflow and underflow in floats within this range.
-MAX_LENGTH = 10**100
+MAX_LENGTH = 1e100
 MIN_LONGEST_LENGTH = Fraction(1, 10**100)
 
 _ROUND_OFF = Fraction(1, 10**9)
@@ -41,7 +43,9 @@ def build(draft: Draft, missing_length: object = None, clip_negative: bool = Fal
     order = _topological_order(draft, entering, leaving)
     leaves = _taxa(draft, entering, leaving)
     order = _drop_dead_ends(draft, order, leaves, leaving)
-    edges = [edge for node in order for edge in entering[node]]
+    # In written order, the first fault is the one reported, and memory is read in sequence.
+    alive = set(order) if len(order) < len(entering) else range(len(entering))
+    edges = [edge for edge, head in enumerate(draft.heads) if head in alive]
     _settle_lengths(draft, edges, entering, missing_length, clip_negative)
     _settle_probabilities(draft, order, entering)
     _remark_on_root(draft, len(leaving[order[0]]))
@@ -139,7 +143,7 @@ def _settle_lengths(
     fill = None if missing_length is None else to_fraction(missing_length, "--missing-length")
     if fill is not None and fill < 0:
         raise InputError("--missing-length must not be negative")
-    missing = sorted(edge for edge in edges if draft.lengths[edge] is None)
+    missing = [edge for edge in edges if draft.lengths[edge] is None]
     if missing and fill is not None:
         filled = count(len(missing), "missing length")
         draft.warnings.append(f"set {filled} to {missing_length}")
@@ -159,16 +163,18 @@ def _settle_lengths(
 
 
 def _check_range(draft: Draft, edges: list[int], clip_negative: bool) -> None:
-    known = [(edge, x) for edge in edges if isinstance(x := draft.lengths[edge], Fraction)]
+    lengths: list[Number] = draft.lengths
+    known = [edge for edge in edges if isinstance(lengths[edge], Fraction)]
+    ratios = [lengths[edge].as_integer_ratio() for edge in known]
     try:
-        longest = max((abs(x.numerator / x.denominator) for _, x in known), default=0.0)
+        longest = max(map(abs, starmap(truediv, ratios)), default=0.0)
     except OverflowError:
         longest = float("inf")
-    if longest > MAX_LENGTH or (longest < MIN_LONGEST_LENGTH and any(x for _, x in known)):
+    if longest > MAX_LENGTH or (longest < MIN_LONGEST_LENGTH and any(top for top, _ in ratios)):
         raise LimitError("the longest edge must lie between 1e-100 and 1e100; rescale the lengths")
 
-    negative = {edge: x for edge, x in known if x.numerator < 0}
-    real = sorted(edge for edge, x in negative.items() if -x >= _ROUND_OFF * longest)
+    negative = {e: lengths[e] for e, (top, _) in zip(known, ratios, strict=True) if top < 0}
+    real = [edge for edge, x in negative.items() if -x >= _ROUND_OFF * longest]
     if real and not clip_negative:
         raise draft.error(
             f"negative length {float(negative[real[0]]):g} above "

@@ -31,6 +31,10 @@ def parse_number(text: str, what: str = "the value") -> Fraction:
     """Read a decimal, with or without an exponent, or a ratio such as ``1/3``."""
     if len(text) > MAX_DIGITS:
         raise LimitError(f"{what} has more than {MAX_DIGITS:,} digits; round it")
+    whole, _, decimals = text.partition(".")
+    # Nearly every length in a file is this plain, and large files have millions.
+    if (plain := whole + decimals).isdigit() and plain.isascii():
+        return Fraction(int(plain), 10 ** len(decimals))
     if match := _DECIMAL.fullmatch(text):
         sign, whole, decimals, exponent = match.groups()
         power = int(exponent) if exponent else 0
@@ -41,7 +45,8 @@ def parse_number(text: str, what: str = "the value") -> Fraction:
         return Fraction(digits, 10**-power) if power < 0 else Fraction(digits * 10**power)
     if match := _RATIO.fullmatch(text):
         return Fraction(int(match[1]), int(match[2]))
-    raise InputError(f"{what} {text!r} is not a finite number")
+    shown = text if len(text) <= 40 else f"{text[:40]}..."
+    raise InputError(f"{what} {shown!r} is not a finite number")
 
 
 def refined(rounded: Fraction, exact: Fraction) -> Fraction:

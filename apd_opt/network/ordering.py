@@ -67,30 +67,46 @@ def _structural_ranks(
     leaving: list[list[int]],
 ) -> list[int]:
     """Rank nodes height by height, by their children's ranks and then by their edges' numbers."""
-    height = [0] * len(entering)
-    layers: dict[int, list[int]] = {}
-    for node in reversed(order):
-        if leaving[node]:
-            height[node] = 1 + max(height[draft.heads[edge]] for edge in leaving[node])
-            layers.setdefault(height[node], []).append(node)
-
+    heads = draft.heads
     rank = [0] * len(entering)
     for position, leaf in enumerate(leaves):
         rank[leaf] = position
     last = len(leaves)
-    for level in sorted(layers):
-        keys = {
-            node: (
-                sorted((rank[draft.heads[edge]], _numbers(draft, edge)) for edge in leaving[node]),
-                sorted(_numbers(draft, edge) for edge in entering[node]),
-            )
-            for node in layers[level]
-        }
-        previous = None
-        for node in sorted(keys, key=keys.__getitem__):
-            last += keys[node] != previous
-            rank[node], previous = last, keys[node]
+
+    def signature(node: int) -> tuple[Any, ...]:
+        return (
+            sorted((rank[heads[edge]], _numbers(draft, edge)) for edge in leaving[node]),
+            sorted(_numbers(draft, edge) for edge in entering[node]),
+        )
+
+    for layer in _layers(heads, order, leaving):
+        # The lowest rank of a child tells most nodes apart, at far less cost than a signature.
+        tied: dict[int, list[int]] = {}
+        for node in layer:
+            tied.setdefault(min([rank[heads[edge]] for edge in leaving[node]]), []).append(node)
+        for _, nodes in sorted(tied.items()):
+            if len(nodes) == 1:
+                rank[nodes[0]] = last = last + 1
+                continue
+            previous = None
+            for key, node in sorted((signature(node), node) for node in nodes):
+                last += key != previous
+                rank[node], previous = last, key
     return rank
+
+
+def _layers(heads: list[int], order: list[int], leaving: list[list[int]]) -> list[list[int]]:
+    """The inner nodes, grouped by the number of edges on their longest path to a leaf."""
+    height = [0] * len(leaving)
+    layers: list[list[int]] = []
+    for node in reversed(order):
+        if leaving[node]:
+            below = max([height[heads[edge]] for edge in leaving[node]])
+            height[node] = below + 1
+            if below == len(layers):
+                layers.append([])
+            layers[below].append(node)
+    return layers
 
 
 def _numbers(draft: Draft, edge: int) -> tuple[Any, ...]:
