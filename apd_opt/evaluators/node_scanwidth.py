@@ -23,8 +23,8 @@ from functools import partial
 
 from apd_opt._clock import Clock
 from apd_opt.evaluators.plan import Plan
-from apd_opt.evaluators.tables import MAX_WIDTH, Table, spread
-from apd_opt.network.induced import Induced, Piece
+from apd_opt.evaluators.tables import Table, count_entries, spread
+from apd_opt.network.induced import Induced
 from apd_opt.network.numbers import Arithmetic, Number
 from apd_opt.network.scan import Scan
 
@@ -34,54 +34,58 @@ _Bag = list[int]
 
 def plan(induced: Induced, scans: Sequence[Scan]) -> Plan:
     sizes = [size for scan in scans for size in scan.node_bag_sizes]
-    width = max(sizes, default=1)
-    entries = sum(2.0**size for size in sizes) if width <= MAX_WIDTH else float("inf")
+    entries = count_entries(sizes)
     seconds = 20e-6 * len(sizes) + 4e-9 * entries + 1e-6 * len(induced.nodes)
     operations = 4 * entries + len(induced.nodes)
-    size = f"a tree extension of node width {width}"
+    size = f"a tree extension of node width {max(sizes, default=1)}"
     return Plan(seconds, operations, size, partial(_terms, induced, scans))
 
 
 def _terms(
     induced: Induced, scans: Sequence[Scan], number: Arithmetic, clock: Clock
 ) -> Iterator[Number]:
-    yield from induced.bridge_lengths(number)
-    for piece, scan in zip(induced.pieces, scans, strict=True):
-        yield from _blob_terms(induced, piece, scan, number, clock)
-
-
-def _blob_terms(
-    induced: Induced, piece: Piece, scan: Scan, number: Arithmetic, clock: Clock
-) -> Iterator[Number]:
     import numpy as np
 
-    nothing = np.array([number(Fraction(0))])
-    joined: dict[int, tuple[_Bag, Table]] = {}
-    for time, node in enumerate(scan.order[:-1]):
-        clock.check()
-        bag, table = joined.pop(node, ([time], nothing.repeat(2)))
-        rest = bag[1:]
-        without, including = table.reshape(2, -1)
-        if piece.marked[node]:
-            including = np.full_like(including, number(Fraction(1)))
-        yield induced.weight(piece.nodes[node], number) * including[0]
+    zero, one = np.array([number(Fraction(0))]), np.array([number(Fraction(1))])
+    yield from induced.bridge_lengths(number)
+    for piece, scan in zip(induced.pieces, scans, strict=True):
+        joined: dict[int, tuple[_Bag, Table]] = {}
+        for time, node in enumerate(scan.order[:-1]):
+            clock.check()
+            bag, table = joined.pop(node, ([time], zero.repeat(2)))
+            without, including = table.reshape(2, -1)
+            if piece.marked[node]:
+                including = one.repeat(len(including))
+            yield induced.weight(piece.nodes[node], number) * including[0]
 
-        shares: dict[int, Number] = {}
-        for parent, p in zip(
-            piece.parents[node], induced.shares(piece.nodes[node], number), strict=True
-        ):
-            shares[scan.time[parent]] = shares.get(scan.time[parent], 0) + p
-        share = nothing
-        for parent in sorted(shares, reverse=True):
-            share = np.concatenate([share, share + shares[parent]])
-        bag = sorted({*rest, *shares})
-        inside, outside = spread(share, shares, bag), spread(share[::-1], shares, bag)
-        table = inside * spread(including, rest, bag)
-        table += outside * spread(without, rest, bag)
+            parents = [scan.time[parent] for parent in piece.parents[node]]
+            shares = _share_table(parents, induced.shares(piece.nodes[node], number), zero)
+            own = _step(bag[1:], without, including, set(parents), shares)
+            above = scan.tree[node]
+            joined[above] = _join(*joined[above], *own) if above in joined else own
 
-        above = scan.tree[node]
-        own = bag, table.ravel()
-        joined[above] = _join(*joined[above], *own) if above in joined else own
+
+def _share_table(parents: list[int], shares: list[Number], zero: Table) -> Table:
+    """q(T) for every set T of a node's parents. Read backwards, it is 1 - q(T)."""
+    import numpy as np
+
+    by_parent: dict[int, Number] = {}
+    for parent, share in zip(parents, shares, strict=True):
+        by_parent[parent] = by_parent.get(parent, 0) + share
+    table = zero
+    for parent in sorted(by_parent, reverse=True):
+        table = np.concatenate([table, table + by_parent[parent]])
+    return table
+
+
+def _step(
+    rest: _Bag, without: Table, including: Table, parents: set[int], shares: Table
+) -> tuple[_Bag, Table]:
+    """The table c of a node v, from j[T] and j[T + v] over the `rest` of the bag."""
+    bag = sorted({*rest, *parents})
+    table = spread(shares, parents, bag) * spread(including, rest, bag)
+    table += spread(shares[::-1], parents, bag) * spread(without, rest, bag)
+    return bag, table.ravel()
 
 
 def _join(bag: _Bag, table: Table, other_bag: _Bag, other: Table) -> tuple[_Bag, Table]:

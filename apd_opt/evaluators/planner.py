@@ -133,11 +133,12 @@ class Planner:
             return
         self._gates_tried = limit
         network, taxa = self.induced.network, self.induced.taxa
-        trial = Circuit(NodeForm([network], _stand_in), self._clock, limit)
+        size = "a blob of too many reticulations"
         try:
+            trial = Circuit(NodeForm([network], _stand_in), self._clock, limit)
+            size = f"more than {limit:,} gates"
             value = trial.value(taxa)
         except LimitError:
-            size = f"more than {limit:,} gates"
             self._plans["circuit"] = Plan(math.inf, math.inf, size, lambda *_: ())
             return
         self._gates_tried = MAX_GATES

@@ -22,7 +22,7 @@ from functools import partial
 
 from apd_opt._clock import Clock
 from apd_opt.evaluators.plan import Plan
-from apd_opt.evaluators.tables import MAX_WIDTH, Table, spread
+from apd_opt.evaluators.tables import Table, count_entries, spread
 from apd_opt.network.induced import Induced, Piece
 from apd_opt.network.numbers import Arithmetic, Number
 from apd_opt.network.scan import Scan
@@ -33,11 +33,10 @@ _Bag = list[tuple[int, int]]
 
 def plan(induced: Induced, scans: Sequence[Scan]) -> Plan:
     sizes = [size for scan in scans for size in scan.edge_bag_sizes]
-    width = max(sizes, default=1)
-    entries = sum(2.0**size for size in sizes) if width <= MAX_WIDTH else float("inf")
+    entries = count_entries(sizes)
     seconds = 22e-6 * len(sizes) + 7e-9 * entries + 1e-6 * len(induced.nodes)
     operations = 6 * entries + len(induced.nodes)
-    size = f"a tree extension of width {width}"
+    size = f"a tree extension of width {max(sizes, default=1)}"
     return Plan(seconds, operations, size, partial(_terms, induced, scans))
 
 

@@ -5,6 +5,7 @@ index. Members sort by when they leave the bag, so they always leave from the fr
 halves that a step compares are contiguous.
 """
 
+import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -13,6 +14,11 @@ Table = Any
 
 # A table of floats for a wider bag, with the copies that a step makes, would pass a gigabyte.
 MAX_WIDTH = 24
+
+
+def count_entries(sizes: Sequence[int]) -> float:
+    """The entries in the tables for bags of these sizes; infinite if one is too wide."""
+    return sum(2.0**size for size in sizes) if max(sizes, default=0) <= MAX_WIDTH else math.inf
 
 
 def spread(table: Table, own: Collection[Any], bag: Sequence[Any]) -> Table:

@@ -9,7 +9,7 @@ import sympy
 import apd_opt
 from apd_opt import InputError, LimitError, Network, evaluate
 from apd_opt._clock import Clock, OutOfTime
-from apd_opt.evaluators import planner
+from apd_opt.evaluators import frontiers, planner
 from apd_opt.evaluators.evaluate import METHODS, assess
 from tests.naive import FIGURE_1
 from tests.shapes import dense_network, ladder
@@ -63,6 +63,14 @@ def test_a_refusal_names_a_method_that_works(method):
 def test_a_refusal_falls_back_on_naming_sampling(tangle, method):
     with pytest.raises(LimitError, match="'sampling' for a quick estimate"):
         evaluate(tangle, method=method)
+
+
+def test_a_blob_too_large_for_the_circuit_leaves_the_other_methods(monkeypatch):
+    monkeypatch.setattr(frontiers, "MAX_MASK_BITS", 10)
+    network = dense_network(0, width=9, depth=30)
+    assert assess(network, range(9)).method == "node-scanwidth"
+    with pytest.raises(LimitError, match="a blob of too many reticulations; use method"):
+        evaluate(network, method="circuit")
 
 
 @pytest.mark.parametrize("method", METHODS)
