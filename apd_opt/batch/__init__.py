@@ -1,0 +1,1 @@
+"""Solving many instances, on this machine or on a cluster, into one resumable table."""
