@@ -28,8 +28,6 @@ _HOMES = {
     "Group": "models.problem",
     "Result": "solvers.result",
     "solve": "planning.solve",
-    "decide": "planning.decide",
-    "alternatives": "planning.alternatives",
     "curve": "planning.curve",
     "rank": "planning.rank",
     "export": "planning.export",

@@ -36,3 +36,11 @@ def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text with its line ends unchanged."""
     with replacing(path) as scratch:
         scratch.write_bytes(text.encode())
+
+
+def check_writable(path: PathLike) -> None:
+    """Fail now, rather than after a long computation, if `path` has nowhere to go."""
+    target = Path(path)
+    if target.is_dir() or not target.parent.is_dir():
+        fault = "it is a folder" if target.is_dir() else "its folder does not exist"
+        raise InputError(f"cannot write {path}: {fault}")
