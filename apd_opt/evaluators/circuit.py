@@ -88,7 +88,7 @@ class Circuit:
     def change(self, add: Iterable[int] = (), remove: Iterable[int] = ()) -> Number:
         """Add taxa that are not in the current set and remove some that are; APD's change."""
         self._interrupted = True
-        self.allowance.spent = 0
+        self.allowance.renew()
         touched: list[int] = []
         for taxon in add:
             self.taxa.add(taxon)
@@ -129,7 +129,7 @@ class Circuit:
         if reticulation in self._lifts:
             return self._lifts[reticulation]
         self._interrupted = True
-        self.allowance.spent = 0
+        self.allowance.renew()
         blob, weight = self._reticulations[reticulation], self.form.weight
         with blob.supposing(reticulation) as above:
             terms = [weight[v] * (blob.hit(v) - self.h[v]) for v in above if not self.support[v]]
@@ -154,11 +154,18 @@ class Circuit:
             lifts |= {r: above[r] for r in blob.reticulations}
         return lifts
 
+    def unclaimed(self, lifts: dict[int, Number]) -> list[Number]:
+        """What each node yields on becoming a sure hit: the rest of its weight, and its lift."""
+        values = [weight * (1 - hit) for weight, hit in zip(self.form.weight, self.h, strict=True)]
+        for reticulation, lift in lifts.items():
+            if not self.support[reticulation]:
+                values[reticulation] += lift
+        return values
+
     def _chain_sums(self, lifts: dict[int, Number]) -> list[Number]:
-        form = self.form
         # The extra entry is that of anchor -1.
-        gain = [form.zero] * (len(form.anchor) + 1)
-        for node, (anchor, weight) in enumerate(zip(form.anchor, form.weight, strict=True)):
-            if not self.support[node]:
-                gain[node] = gain[anchor] + weight * (1 - self.h[node]) + lifts.get(node, 0)
-        return [sum(gain[leaf] for leaf in leaves) for leaves in zip(*form.leaves, strict=True)]
+        gain = [*self.unclaimed(lifts), self.form.zero]
+        for node, anchor in enumerate(self.form.anchor):
+            gain[node] += gain[anchor]
+        per_network = ([gain[leaf] for leaf in leaves] for leaves in self.form.leaves)
+        return list(map(sum, zip(*per_network, strict=True)))

@@ -33,7 +33,10 @@ class Allowance:
     def __init__(self, limit: int, clock: Clock | None) -> None:
         self.limit = limit
         self.spent = 0
-        self._clock = clock or Clock()
+        self.clock = clock or Clock()
+
+    def renew(self) -> None:
+        self.spent = 0
 
     def spend(self) -> None:
         self.spent += 1
@@ -43,7 +46,7 @@ class Allowance:
                 "'auto', which turns to 'lineages' or 'sampling'"
             )
         if not self.spent % 256:
-            self._clock.check()
+            self.clock.check()
 
 
 class ReticulationEdges:
@@ -152,7 +155,7 @@ class BlobCircuit:
 
     @contextmanager
     def supposing(self, reticulation: int) -> Iterator[Iterable[int]]:
-        """Make a reticulation sure for a moment; yields the nodes that this outdates."""
+        """Flip a reticulation for a moment; yields the nodes that this outdates."""
         own = self.hit(reticulation)
         reach = self._reach[reticulation]
         hits = self.flip(reticulation)

@@ -1,0 +1,104 @@
+"""An answer where exact evaluation is out of reach: optimise on one sample, score on another.
+
+A set chosen for doing well on a sample looks better there than it is. The fresh sample had no part
+in the choice, so its estimate is unbiased and its confidence interval holds.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+
+from apd_opt.errors import LimitError
+from apd_opt.evaluators.circuit import Circuit
+from apd_opt.evaluators.sampling import Sample
+from apd_opt.solvers import greedy, local_search
+from apd_opt.solvers.bounds import submodular_bound, total_bound
+from apd_opt.solvers.search import Search
+from apd_opt.solvers.selection import Selection
+from apd_opt.solvers.trimming import tidy
+
+# Below this level the circuit is small whatever the network's shape.
+_SAFE_LEVEL = 14
+_PROBE_GATES = 60_000
+_MOVES = 200
+
+
+def is_dense(search: Search) -> bool:
+    """Whether the circuit grows too large on a random set of 2, 4, 8, ... taxa."""
+    if all(len(blob.reticulations) <= _SAFE_LEVEL for blob in search.form.blobs):
+        return False
+    count = len(search.problem.taxa)
+    order = sorted(range(count), key=lambda taxon: taxon * 0.6180339887 % 1)
+    try:
+        circuit = Circuit(search.form, search.clock, _PROBE_GATES)
+        for power in range(1, count.bit_length() + 1):
+            circuit.select(order[: 1 << power])
+    except LimitError:
+        return True
+    return False
+
+
+class _SampleOracle:
+    """A `Sample` with a current set, so that the heuristics can use it in place of the circuit."""
+
+    def __init__(self, sample: Sample) -> None:
+        self._sample = sample
+        self._taxa: frozenset[int] = frozenset()
+        self._value = 0.0
+        self._gains: list[float] | None = None
+
+    def select(self, taxa: Iterable[int]) -> None:
+        if (wanted := frozenset(taxa)) != self._taxa:
+            self._taxa, self._value, self._gains = wanted, self._sample.value(wanted), None
+
+    def value(self, taxa: Iterable[int]) -> float:
+        self.select(taxa)
+        return self._value
+
+    def change(self, add: Iterable[int] = (), remove: Iterable[int] = ()) -> float:
+        before = self._value
+        return self.value(self._taxa.union(add).difference(remove)) - before
+
+    def gain(self, taxa: Sequence[int]) -> float:
+        if len(taxa) == 1:
+            return self.gain_bounds()[taxa[0]]
+        return self._sample.value(self._taxa.union(taxa)) - self._value
+
+    def gain_bounds(self) -> list[float]:
+        if self._gains is None:
+            self._gains = self._sample.gains(self._taxa)
+        return self._gains
+
+
+def run(search: Search, swaps: bool = True) -> None:
+    """Leave in `search` a set whose value is an `Estimate`, and a bound that is not sampled."""
+    problem, seed = search.problem, int(search.settings.seed)
+    search.tighten(total_bound(search.form))
+    search.tighten(_first_bound(search))
+
+    trial = Search(problem, replace(search.settings, progress=None), search.clock)
+    trial.oracle = _SampleOracle(Sample(problem.networks, seed=2 * seed))
+    trial.fallback = search.fallback
+    with search.stoppable():
+        selection = Selection(trial)
+        greedy.construct(selection)
+        if swaps and trial.items is not None:
+            selection.reset(trial.items)
+            local_search.improve(selection, moves=_MOVES)
+        tidy(trial)
+    if trial.items is None:
+        greedy.rescue(trial)
+    if trial.items is not None:
+        fresh = Sample(problem.networks, seed=2 * seed + 1)
+        search.restate(trial.items, fresh.estimate(sorted(problem.protected(trial.items))))
+
+
+def _first_bound(search: Search) -> float:
+    """Against the empty set, bounds on the gains need no gates."""
+    try:
+        selection = Selection(search)
+        selection.reset(())
+        return float(submodular_bound(selection))
+    except LimitError:
+        return math.inf
