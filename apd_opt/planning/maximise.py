@@ -1,0 +1,107 @@
+"""One problem, from its demands to a finished search: in floats, then in rationals if need be."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from apd_opt._clock import INTERRUPT, Clock, OutOfTime
+from apd_opt.errors import InputError, LimitError
+from apd_opt.evaluators.sampling import Estimate
+from apd_opt.models.cuts import Cut
+from apd_opt.models.problem import Problem
+from apd_opt.planning.feasibility import allowed_set
+from apd_opt.solvers import greedy, methods, trees
+from apd_opt.solvers.search import Search
+from apd_opt.solvers.settings import DEFAULT_GAP, HEURISTICS, SMALLEST_FLOAT_GAP, Settings
+from apd_opt.solvers.trimming import tidy
+
+if TYPE_CHECKING:
+    from apd_opt.certificates.proof import Proof
+
+
+@dataclass
+class Maximiser:
+    """Runs searches on the same networks against one clock, passing cuts from each to the next."""
+
+    settings: Settings
+    clock: Clock
+    pool: list[Cut] = field(default_factory=list)
+
+    def maximise(
+        self,
+        problem: Problem,
+        goal: Fraction | None = None,
+        starts: Iterable[frozenset[int]] = (),
+    ) -> Search:
+        """The search, after it has ended or been stopped. It ignores the problem's target."""
+        if self.settings.gap >= SMALLEST_FLOAT_GAP:
+            return self._run(Search(problem, self.settings, self.clock, goal=goal), starts)
+        if self.settings.method == "blob-dp" or trees.applies(problem):
+            settings = self.settings
+            if settings.method in ("compact", "cpsat", "enumeration") or settings.solver:
+                return self.prove(problem, goal)[0]
+            return self._run(Search(problem, settings, self.clock, goal=goal, rational=True), ())
+        if self.settings.method in HEURISTICS:
+            return self._run(Search(problem, self.settings, self.clock, goal=goal), starts)
+        return self.prove(problem, goal)[0]
+
+    def prove(self, problem: Problem, goal: Fraction | None = None) -> tuple[Search, "Proof"]:
+        """Find a set in floats, with up to half the time, and then bound the rest exactly."""
+        from apd_opt.certificates.prover import prove
+
+        if self.settings.method in HEURISTICS:
+            raise InputError(f"method {self.settings.method!r} proves nothing; use method 'auto'")
+        loose = replace(self.settings, gap=max(self.settings.gap, DEFAULT_GAP))
+        first = self._run(Search(problem, loose, Clock(self.clock.remaining / 2), goal=goal), ())
+        if first.clock.stopped == INTERRUPT:
+            self.clock.stop(INTERRUPT)
+        if isinstance(first.value, Estimate):
+            raise LimitError("the network is too dense for a proof in exact arithmetic")
+
+        search = Search(problem, self.settings, self.clock, goal=goal, rational=True)
+        search.method = first.method
+        if first.items is not None:
+            search.record(first.items, exact_value(problem, first.items))
+        proof = prove(search)
+        _finish(search)
+        return search, proof
+
+    def _run(self, search: Search, starts: Iterable[frozenset[int]]) -> Search:
+        with search.stoppable():
+            search.fallback = allowed_set(search.problem, search.clock)
+            if search.fallback is None:
+                search.tighten(-float("inf"))
+                return search
+            for items in starts:
+                search.offer(items)
+            methods.run(search, self.pool)
+        if search.items is None and not search.infeasible:
+            greedy.rescue(search)
+        _finish(search)
+        return search
+
+
+def _finish(search: Search) -> None:
+    if search.items is None and not search.infeasible:
+        raise LimitError(
+            f"{search.clock.stopped or 'stopped'} before any allowed set was found; allow more time"
+        )
+    # An estimate was tidied on its sample, and enumeration prefers the smaller of equal sets.
+    if not isinstance(search.value, Estimate) and search.method != "enumeration":
+        with search.clock.grace(), suppress(OutOfTime, LimitError):
+            tidy(search)
+
+
+def exact_value(problem: Problem, items: Iterable[int]) -> Fraction:
+    """The APD of the taxa that `items` protect, in rationals."""
+    return exact_apd(problem, problem.protected(items))
+
+
+def exact_apd(problem: Problem, taxa: Iterable[int]) -> Fraction:
+    from apd_opt.evaluators.evaluate import assess
+
+    taxa = list(taxa)
+    values = (assess(network, taxa, exact=True).value for network in problem.networks)
+    return sum(values, Fraction(0)) / len(problem.networks)
