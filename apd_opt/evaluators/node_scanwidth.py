@@ -35,7 +35,7 @@ _Bag = list[int]
 def plan(induced: Induced, scans: Sequence[Scan]) -> Plan:
     sizes = [size for scan in scans for size in scan.node_bag_sizes]
     entries = count_entries(sizes)
-    seconds = 20e-6 * len(sizes) + 4e-9 * entries + 1e-6 * len(induced.nodes)
+    seconds = 20e-6 * len(sizes) + 5e-9 * entries + 1e-6 * len(induced.nodes)
     operations = 4 * entries + len(induced.nodes)
     size = f"a tree extension of node width {max(sizes, default=1)}"
     return Plan(seconds, operations, size, partial(_terms, induced, scans))

@@ -35,9 +35,10 @@ EXACT_METHODS = ("switchings", *ON_EXTENSIONS, "invisibility", "circuit", "linea
 MAX_GATES = 300_000
 _FIRST_GATES = 10_000
 _GATE_SECONDS = 6e-6
+_GATE_OPERATIONS = 12
 # The shares of the best plan's time that go to the circuit, and to narrowing the extension.
 _CIRCUIT_SHARE = 0.2
-_SEARCH_SHARE = 0.15
+_SEARCH_SHARE = 0.2
 # The search has no prospect of bringing a wider extension within reach of the tables.
 _HOPELESS_WIDTH = 60
 
@@ -69,7 +70,9 @@ class Planner:
         """The time that a method would still take. It only matters if it is less than `rival`."""
         self._clock.check()
         if method == "circuit":
-            self._try_circuit(int(min(gates, MAX_GATES, _CIRCUIT_SHARE * rival / _GATE_SECONDS)))
+            # A larger circuit would cost too much to try, or lose in the slower arithmetic.
+            price = _GATE_SECONDS / _CIRCUIT_SHARE + _GATE_OPERATIONS * self.numbers.surcharge
+            self._try_circuit(int(min(gates, MAX_GATES, rival / price)))
         elif method in ON_EXTENSIONS:
             self._fit_extension(method, rival)
         elif method not in self._plans:
@@ -150,7 +153,7 @@ class Planner:
                 yield Circuit(NodeForm([network], number), clock, limit).value(taxa)
 
         spent = trial.allowance.spent
-        operations = 12 * spent + 6 * len(network.names)
+        operations = _GATE_OPERATIONS * spent + 6 * len(network.names)
         self._plans["circuit"] = Plan(0.0, operations, f"{spent:,} gates", terms)
 
 
