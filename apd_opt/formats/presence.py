@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from apd_opt._text import listing
+from apd_opt.errors import InputError
 from apd_opt.formats.headers import Column, heading_key, is_header, match_columns
 from apd_opt.formats.rows import Row
 from apd_opt.formats.source import excerpt
@@ -57,7 +58,7 @@ def long_form(grid: Grid, known: NameIndex, columns: Sequence[Column]) -> Table 
         header, rows = rows_under(grid, start)
         matrix = _matrix([header, *rows], _site_column(header, rows, known, columns))
         return _restate(grid, matrix, known, columns, transposed=False)
-    if not is_header(top, columns) and _has_taxa_down(top, below, known):
+    if not is_header(top, columns) and _has_taxa_down(top, below, known, columns[1]):
         header, rows = rows_under(grid, start)
         matrix = _matrix([header, *rows], _taxon_column(rows, known))
         return _restate(grid, matrix, known, columns, transposed=True)
@@ -84,11 +85,16 @@ def _has_taxa_across(top: Row, below: Sequence[Row], known: NameIndex) -> bool:
     return not is_list and _mostly_marks(cells)
 
 
-def _has_taxa_down(top: Row, below: Sequence[Row], known: NameIndex) -> bool:
+def _has_taxa_down(top: Row, below: Sequence[Row], known: NameIndex, taxon: Column) -> bool:
+    """Numbered sites in a long table look much like presences, so this asks for more evidence."""
     if len(top.cells) <= 3 and any(known.get(cell) is not None for cell in top.cells[:2]):
         return False
     column = _taxon_column(below, known)
     taxa = [row for row in below if known.get(row.cell(column)) is not None][:HEADER_DEPTH]
+    if column and not taxon.matches([heading_key(top.cell(column))]):
+        return False
+    if len(top.cells) <= 3 and len({row.cell(column) for row in taxa}) < len(taxa):
+        return False
     others = [i for i in range(len(top.cells)) if i != column]
     return _mostly_marks([row.cell(i) for row in taxa for i in others])
 
@@ -149,6 +155,11 @@ def _restate(
             for i in layout.taxa
             if is_present(record[i]) is not False
         ]
+    if not long:
+        raise InputError("the table has no sites; give each one a row or a column of 1 and 0")
+    if transposed:
+        sites = listing(map(excerpt, dict.fromkeys(row.cells[0] for row in long)))
+        grid.source.notes.append(f"read each of the columns {sites} as a site")
     if ignored:
         names = listing(repr(excerpt(name)) for name in ignored)
         grid.source.notes.append(f"ignored {names}, as neither a taxon nor a site")

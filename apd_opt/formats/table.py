@@ -41,6 +41,8 @@ class Table:
 
     def numbers(self, column: Column) -> list[Fraction | None]:
         """None stands for a blank cell, or for every cell if the table lacks the column."""
+        if column not in self.positions:
+            return [None] * len(self.rows)
         cells = list(zip((row.line for row in self.rows), self.texts(column), strict=True))
         return read_numbers(cells, column, self.grid.delimiter, self.grid.source.notes)
 

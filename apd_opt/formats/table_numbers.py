@@ -21,6 +21,7 @@ _SPELLINGS = {
     )
     for mark, other in (".,", ",.")
 }
+_PLAIN = re.compile(r"(?:[0-9]{1,99}(?:\.[0-9]{1,99})?)?")
 _PLAIN_FORM = {".": str.maketrans("", "", ","), ",": str.maketrans(",", ".", ".")}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -33,6 +34,11 @@ def read_numbers(
     cells: Sequence[tuple[int, str]], column: Column, delimiter: str | None, notes: list[str]
 ) -> list[Fraction | None]:
     """Read one column, given as pairs of a line and its text."""
+    # A script writes nothing that needs judging, and its tables are the large ones.
+    is_usual = column.kind != "amount" and delimiter != ";"
+    if is_usual and all(_PLAIN.fullmatch(text) for _, text in cells):
+        return [parse_number(text) if text else None for _, text in cells]
+
     first_lines = {text: line for line, text in reversed(cells) if not is_blank(text)}
     digits = {text: _digits(text, column) for text in first_lines}
     marks = {text: _possible_marks(digits[text], delimiter) for text in first_lines}

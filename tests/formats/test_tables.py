@@ -216,6 +216,8 @@ def test_sites_may_be_empty_numbered_or_hold_unknown_taxa(file):
         "n": ["1"],
         "s": ["1", "2"],
     }
+    assert read_sites(file("1,z\n1,a\n2,b"), ["a", "b"])[0] == {"1": ["z", "a"], "2": ["b"]}
+    assert read_sites(file("taxon,zone\na,1\na,2"), ["a"])[0] == {"1": ["a"], "2": ["a"]}
     assert read_sites(file("n,1\ns,1\ns,2"), ["1", "2"])[0] == {"n": ["1"], "s": ["1", "2"]}
 
 
@@ -226,6 +228,7 @@ def test_sites_may_be_empty_numbered_or_hold_unknown_taxa(file):
         ("site,taxon,cost\nn,a,1\ns,b,", "line 3: site s has no cost"),
         ("site,a,b\nn,1,0\ns,maybe,1", "line 3: 'maybe' does not say whether s holds a"),
         ("site,cost\nn,1\ns,2", "hold no taxon of the network"),
+        ("taxon,cost\na,1\nb,2", "no sites"),
         ("cost,a,b\n5,1,0\n7,1,1", "no column names the sites"),
     ],
 )
