@@ -116,6 +116,10 @@ def _parents(table: Table, children: list[str]) -> list[str]:
     known = list(dict.fromkeys(children))
     index = NameIndex(known, "node")
     spelling = {root: known[i] for root in roots if (i := index.get(root)) is not None}
+    # The root is nobody's child, so its first spelling stands.
+    if tops := [root for root in roots if root not in spelling]:
+        first = NameIndex(tops[:1], "node")
+        spelling |= {top: tops[0] for top in tops[1:] if first.get(top) is not None}
     if spelling:
         changes = listing(f"{old!r} as {new!r}" for old, new in spelling.items())
         table.grid.source.warnings.append(f"read the parent {changes}")

@@ -48,6 +48,7 @@ def file(tmp_path):
         f"SOURCE,Target node,Branch length (Myr),Gamma\n{ROWS}".replace("0.7", "70%"),
         f"Eltern,Kind,Länge,Anteil\n{ROWS}",
         f"from,to,type,weight\n{TYPED}",
+        CLEAN.replace("r,u", "\xe9,u").replace("r,b", "e\u0301,b"),
         CLEAN.replace("u,a", "U,a") + "NA,r,NA,NA\n",
         "weight,length,to,from\n,1,u,r\n,2.5,a,u\n0.7,0,b,u\n0.3,0,b,r\n",
         '"from" "to" "length" "gamma"\n"1" "r" "u" 1 NA\n"2" "u" "a" 2.5 NA\n'
