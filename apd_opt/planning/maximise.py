@@ -88,7 +88,7 @@ def _finish(search: Search) -> None:
         raise LimitError(
             f"{search.clock.stopped or 'stopped'} before any allowed set was found; allow more time"
         )
-    # An estimate was tidied on its sample, and enumeration prefers the smaller of equal sets.
+    # An estimate was tidied on its sample, and enumeration breaks its own ties.
     if not isinstance(search.value, Estimate) and search.method != "enumeration":
         with search.clock.grace(), suppress(OutOfTime, LimitError):
             tidy(search)

@@ -5,6 +5,7 @@ It is for small k on networks too dense for the circuit.
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterable
 from itertools import accumulate
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from apd_opt.errors import InputError, LimitError
 from apd_opt.evaluators.subsets import SubsetSweep, sets
 from apd_opt.models.problem import Problem
-from apd_opt.solvers.search import Search
+from apd_opt.solvers.search import ROUNDING, Search
 
 MAX_READS = 10**10
 MAX_ENTRIES = 3 * 10**8
@@ -34,13 +35,20 @@ def run(search: Search) -> None:
 
     parts = sets(len(problem.taxa), size)
     ends = list(accumulate(map(len, parts), initial=0))
-    for place in np.argsort(-values, kind="stable"):
-        search.clock.check()
-        count = bisect_right(ends, place) - 1
-        taxa = parts[count][place - ends[count]].tolist()
-        if problem.allows(taxa):
-            search.record(taxa, float(values[place]))
-            break
+
+    def first_allowed(places: Iterable[int]) -> tuple[list[int], float] | None:
+        for place in places:
+            search.clock.check()
+            count = bisect_right(ends, place) - 1
+            taxa = parts[count][place - ends[count]].tolist()
+            if problem.allows(taxa):
+                return taxa, float(values[place])
+        return None
+
+    if best := first_allowed(np.argsort(-values, kind="stable")):
+        # Of the sets that tie, a plain limit k wants the largest, and all else the smallest.
+        ties = np.flatnonzero(values >= best[1] * (1 - ROUNDING / 10))
+        search.record(*(first_allowed(ties[::-1] if problem.is_plain else ties) or best))
     search.tighten(-math.inf)
 
 
