@@ -27,7 +27,7 @@ class Options:
     time_limit: float | None = None
     gap: float = DEFAULT_GAP
     seed: int = 0
-    no_presolve: bool = False
+    presolve: bool = True
     exact: bool = False
     format: str | None = None
     network: int | None = None
@@ -48,7 +48,8 @@ class Options:
     def __str__(self) -> str:
         """The options that are set, as they would be typed."""
         words = []
-        for name, value in vars(self).items():
+        switches = vars(self) | {"presolve": None, "no_presolve": not self.presolve}
+        for name, value in switches.items():
             if value is not None and value is not False:
                 flag = "-k" if name == "k" else f"--{name.replace('_', '-')}"
                 words.append(flag if value is True else f"{flag} {value}")
@@ -82,7 +83,7 @@ def answer(task: Task) -> Answer:
             time_limit=options.time_limit,
             gap=options.gap,
             seed=options.seed,
-            presolve=not options.no_presolve,
+            presolve=options.presolve,
             exact=options.exact,
         ).to_dict()
     except Exception as error:

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 from apd_opt._text import count
@@ -41,20 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs is {args.jobs}, but must be at least 1")
-    options = Options(
-        k=args.k,
-        method=args.method,
-        solver=args.solver,
-        time_limit=args.time_limit,
-        gap=args.gap,
-        seed=args.seed,
-        no_presolve=not args.presolve,
-        exact=args.exact,
-        format=args.format,
-        network=args.network,
-        missing_length=args.missing_length,
-        clip_negative=args.clip_negative,
-    )
+    options = Options(**{field.name: getattr(args, field.name) for field in fields(Options)})
     paths = Path(args.path), Path(args.output)
     results = run_batch(*paths, options, jobs=args.jobs, scheduler=args.scheduler, report=_report)
 

@@ -126,6 +126,7 @@ def test_a_killed_run_resumes(cli, solved):
         (lambda: None, "-k 3", "was made with '-k 2"),
         (lambda: None, "-k 2 --seed 1", "--seed 1"),
         (lambda: None, "-k 2 --time-limit 5", "--time-limit 5"),
+        (lambda: None, "-k 2 --no-presolve", "--no-presolve"),
         (lambda: None, "-k 2 --clip-negative", "--clip-negative"),
         (lambda: Path("in/many.nwk").write_text(TREE), "-k 2", "many.nwk has changed"),
         (lambda: Path("in/many.nwk").unlink(), "-k 2", "not among the inputs"),

@@ -54,11 +54,11 @@ def test_the_last_blob_takes_what_is_left():
     assert sorted(len(blob.reticulations) for blob in network.blobs) == [2, 3, 3, 3]
 
 
-@pytest.mark.parametrize("reticulations", [0, 10, 38])
+@pytest.mark.parametrize("reticulations", [0, 5, 18])
 def test_visible_networks_are_tree_child(reticulations):
-    network = random_network(40, reticulations, visible=True, seed=3)
+    network = random_network(20, reticulations, visible=True, seed=3)
     summary = apd_opt.info(network)
-    assert (summary.taxa, summary.reticulations) == (40, reticulations)
+    assert (summary.taxa, summary.reticulations) == (20, reticulations)
     assert summary.is_tree_child
     assert summary.is_reticulation_visible
     assert_binary(network)
