@@ -160,6 +160,14 @@ class LinearProgram:
         bound = constant + float(np.where(gains > 0, upper, lower) @ gains)
         return bound, multipliers, gains, constant
 
+    def basis(self) -> list[int]:
+        """The basic columns after a solve, where the slack of row i follows all the columns."""
+        basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
+        slacks = range(len(self.lower), len(self.lower) + len(self.rows))
+        statuses = [*basis.col_status, *basis.row_status] if basis.valid else []
+        pairs = zip([*self._free.tolist(), *slacks], statuses, strict=False)
+        return [column for column, status in pairs if status == basic]
+
     def _run(self) -> highspy.HighsModelStatus:
         statuses = highspy.HighsModelStatus
         retried = False

@@ -49,6 +49,15 @@ class Maximiser:
 
     def prove(self, problem: Problem, goal: Fraction | None = None) -> tuple[Search, "Proof"]:
         """Find a set in floats, with up to half the time, and then bound the rest exactly."""
+        search, proof = self._prove(problem, goal)
+        _finish(search)
+        return search, proof
+
+    def refute(self, problem: Problem, goal: Fraction) -> "Proof":
+        """A proof whose bound is below `goal`, if that is so and there is time."""
+        return replace(self, settings=replace(self.settings, gap=0))._prove(problem, goal)[1]
+
+    def _prove(self, problem: Problem, goal: Fraction | None) -> tuple[Search, "Proof"]:
         from apd_opt.certificates.prover import prove
 
         if self.settings.method in HEURISTICS:
@@ -64,9 +73,7 @@ class Maximiser:
         search.method = first.method
         if first.items is not None:
             search.record(first.items, exact_value(problem, first.items))
-        proof = prove(search)
-        _finish(search)
-        return search, proof
+        return search, prove(search)
 
     def _run(self, search: Search, starts: Iterable[frozenset[int]]) -> Search:
         with search.stoppable():

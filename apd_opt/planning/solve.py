@@ -170,23 +170,40 @@ def _cheapest(
 ) -> Result:
     goal = targets.goal_of(problem)
     found = targets.cheapest(maximiser, problem, goal)
+    unproved = () if certificate is None else _certify(maximiser, problem, goal, found, certificate)
     if found is None:
-        return _infeasible(maximiser, problem, goal)
+        result = _infeasible(maximiser, problem, goal)
+        return replace(result, warnings=(*result.warnings, *unproved))
     search, price = found.search, targets.price_of(found.search)
-    if certificate is not None:
-        from apd_opt.certificates.document import write_certificate
-
-        strict = replace(maximiser, settings=replace(maximiser.settings, gap=0))
-        cheaper = strict.prove(targets.capped(problem, price - 1), goal)[1] if price else None
-        write_certificate(certificate, problem, search.items, cheaper)
-
     result = result_of(search, exact)
     unit = problem.cost_unit
     result = replace(result, cost=float(price * unit), cost_bound=float(found.least_price * unit))
     if found.least_price < price and result.status == "optimal":
         stopped = filter(None, [maximiser.clock.stopped])
         result = replace(result, status="feasible", warnings=(*result.warnings, *stopped))
-    return result
+    return replace(result, warnings=(*result.warnings, *unproved))
+
+
+def _certify(
+    maximiser: Maximiser,
+    problem: Problem,
+    goal: Fraction,
+    found: targets.Cheapest | None,
+    path: PathLike,
+) -> tuple[str, ...]:
+    """Write a proof that no cheaper set, or no set, reaches the goal. Returns any warning."""
+    from apd_opt.certificates.document import write_certificate
+
+    proof = None
+    if found is None:
+        proof = maximiser.refute(problem.replace(target=None), goal)
+    elif price := targets.price_of(found.search):
+        proof = maximiser.refute(targets.capped(problem, price - 1), goal)
+    write_certificate(path, problem, None if found is None else found.search.items, proof)
+    if proof is None or proof.bound is None or proof.bound < goal:
+        return ()
+    rivals = "every set" if found is None else "every cheaper set"
+    return (f"the certificate does not prove that {rivals} misses the target; allow more time",)
 
 
 def _infeasible(maximiser: Maximiser, problem: Problem, goal: Fraction | None) -> Result:

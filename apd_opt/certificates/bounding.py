@@ -1,0 +1,200 @@
+"""Multipliers for one box: HiGHS's own where they will do, and exact ones where it is close."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from apd_opt.backends.highs import Floats, Solution
+from apd_opt.certificates.inequalities import Inequalities
+from apd_opt.certificates.proof import Recipe, SubmodularCut, TangentCut
+from apd_opt.certificates.simplex import Simplex
+from apd_opt.certificates.system import FREE, Bound, Box, System
+from apd_opt.models.base import BaseModel
+from apd_opt.models.cuts import Cut, Tangent
+from apd_opt.models.rows import Row
+from apd_opt.network.numbers import Number
+from apd_opt.solvers.relaxation import Relaxation
+from apd_opt.solvers.rounding import Rounding
+from apd_opt.solvers.search import Search
+
+_ROOT_STALL = 0.01
+_STALL = 0.3
+# A bound this near the cutoff, relatively, may owe the difference to HiGHS's tolerances.
+_CLOSE = 1e-11
+_FRACTIONAL_ROUNDS = 2
+
+
+class Bounded(NamedTuple):
+    """Multipliers, what they prove, and how far each column of the LP's point is above 0 and below 1."""
+
+    multipliers: dict[str, Fraction]
+    bound: Bound
+    distance: Floats
+
+
+class Bounder:
+    """Bounds the boxes of a system, and offers the search each good set that it meets.
+
+    Parameters
+    ----------
+    search, shadow
+        A search in rationals, and its twin in floats on which the LP and the heuristics run.
+
+    Attributes
+    ----------
+    cuts
+        The name of each cut that has become a row of the system.
+    """
+
+    def __init__(self, search: Search, shadow: Search, system: System) -> None:
+        self._search, self._shadow, self._system = search, shadow, system
+        self._base = list(system.rows)
+        self._model = _float_model(system, search)
+        self._relaxation = Relaxation(shadow, self._model)
+        self._rounding = Rounding(shadow)
+        self._offered = shadow.items
+        self._inequalities = Inequalities(search.form, search.clock)
+        self._below: dict[int, frozenset[int]] = {}
+        self.cuts: dict[Recipe, str] = {}
+
+    def bound(self, box: Box) -> Bounded:
+        """Bound a box. Unless that settles it, the point has a fractional 0/1 column."""
+        search, root = self._search, box == self._system.root
+        solution = self._relaxation.solve(*_ends(box), _ROOT_STALL if root else _STALL, root)
+        fractional = self._relaxation.is_fractional(solution.x)
+        if solution.bound > self._shadow.cutoff:
+            self._rounding.consider(solution.x, fractional)
+        if self._shadow.items is not None and self._shadow.items != self._offered:
+            self._offered = self._shadow.items
+            search.offer(self._offered)
+
+        multipliers = self._rounded(solution, box)
+        bound = self._system.bound(multipliers, box)
+        clear = solution.bound > self._shadow.cutoff * (1 + _CLOSE)
+        if settles(search, bound.value) or search.done or (fractional and clear):
+            return Bounded(multipliers, bound, np.stack([solution.x, 1 - solution.x]))
+        return self._exactly(box, solution)
+
+    def estimate(self, box: Box) -> float:
+        """A quick bound in floats, which proves nothing."""
+        return self._relaxation.lp.solve(*_ends(box)).bound
+
+    def _rounded(self, solution: Solution, box: Box) -> dict[str, Fraction]:
+        """The LP's multipliers as they are. A ray is stretched until its bound is negative."""
+        rows = np.flatnonzero(solution.multipliers > 0).tolist()
+        multipliers = {self._name(row): Fraction(solution.multipliers[row]) for row in rows}
+        if solution.bound > -math.inf:
+            return multipliers
+        fall = -self._system.bound(multipliers, box, weight=0).value
+        if fall <= 0:
+            return {}
+        stretch = 1 << (sum(self._system.objective) // fall + 1).bit_length()
+        return {name: y * stretch for name, y in multipliers.items()}
+
+    def _exactly(self, box: Box, solution: Solution) -> Bounded:
+        """Solve the LP in rationals from HiGHS's basis, cutting off overstated points."""
+        search, system, lp = self._search, self._system, self._relaxation.lp
+        names = [self._name(row) for row in range(len(lp.rows))]
+        high = np.flatnonzero(solution.x[:-1] > 0.5).tolist()
+        rows = (system.rows[name] for name in names)
+        simplex = Simplex(system.objective, rows, box, lp.basis(), high, search.clock)
+        rounds = 0
+        while True:
+            by_row, x = simplex.solve(search.cutoff)
+            multipliers: dict[str, Fraction] = {}
+            for row, y in by_row.items():
+                multipliers[names[row]] = multipliers.get(names[row], 0) + y
+            bound = system.bound(multipliers, box)
+            if x is None:
+                return Bounded(multipliers, bound, np.zeros((2, len(box))))
+
+            if any(0 < x[j] < 1 for j, binary in enumerate(self._model.binary) if binary):
+                rounds += 1
+            else:
+                self._offer(x)
+            if settles(search, bound.value) or rounds > _FRACTIONAL_ROUNDS:
+                return Bounded(multipliers, bound, _distance(x))
+            if not (violated := self._separate(x)):
+                return Bounded(multipliers, bound, _distance(x))
+            for name in violated:
+                simplex.add_row(system.rows[name])
+            names += violated
+
+    def _offer(self, x: list[Number]) -> None:
+        problem = self._search.problem
+        items = [item for item, one in enumerate(x[problem.first_item : problem.size]) if one]
+        if (value := self._search.offer(items)) is not None:
+            self._shadow.record(items, float(value))
+
+    def _separate(self, x: list[Number]) -> list[str]:
+        """The violated cuts at the point's rounding. A whole point with none is not overstated."""
+        system, form = self._system, self._search.form
+        violated = []
+        for blob in form.blobs:
+            sure = frozenset(r for r in blob.reticulations if 2 * x[system.t[r]] > 1)
+            for node in reversed(blob.below):
+                claim, room = x[system.u[node]], 1 - x[system.t[node]]
+                if (
+                    claim
+                    and form.weight[node]
+                    and claim > room * self._inequalities.hit(node, sure)
+                ):
+                    name = self._cut(SubmodularCut(node, sure & self._reticulations(node)))
+                    row = system.rows[name]
+                    if sum(a * x[j] for j, a in row.terms.items() if x[j]) > row.upper:
+                        violated.append(name)
+        return violated
+
+    def _name(self, row: int) -> str:
+        """The system's name for a row of the LP."""
+        if row < len(self._base):
+            return self._base[row]
+        return self._cut(self._recipe(self._relaxation.cuts[row - len(self._base)]))
+
+    def _recipe(self, cut: Cut) -> Recipe:
+        if isinstance(cut.origin, Tangent):
+            return TangentCut(cut.node, Fraction(math.exp(-cut.origin.exponent)))
+        below = self._reticulations(cut.node)
+        return SubmodularCut(cut.node, *(part & below for part in cut.origin))
+
+    def _reticulations(self, node: int) -> frozenset[int]:
+        if node not in self._below:
+            self._below[node] = frozenset(self._inequalities.descent(node))
+        return self._below[node]
+
+    def _cut(self, recipe: Recipe) -> str:
+        if recipe not in self.cuts:
+            name = f"cut:{len(self.cuts)}"
+            self._system.add_cut(name, recipe.node, *self._inequalities.derive(recipe))
+            self.cuts[recipe] = name
+        return self.cuts[recipe]
+
+
+def settles(search: Search, bound: Fraction) -> bool:
+    """Whether a box with this bound needs no more work: it is empty, or within the gap."""
+    return bool(bound < 0 or bound <= search.cutoff)
+
+
+def _float_model(system: System, search: Search) -> BaseModel:
+    model = BaseModel(u=system.u, sources=system.sources)
+    model.t = [system.t[node] for node in range(len(system.t))]
+    binary = {system.t[r] for blob in search.form.blobs for r in blob.reticulations}
+    for column, (name, weight) in enumerate(zip(system.names, system.objective, strict=True)):
+        whole = column < search.problem.size or column in binary
+        model.add_column((name, 0), float(weight), binary=whole)
+    for key, terms, upper in system.rows.values():
+        model.rows.append(Row(key, {j: float(a) for j, a in terms.items()}, float(upper)))
+    return model
+
+
+def _ends(box: Box) -> tuple[Floats, Floats]:
+    states = np.frombuffer(box, np.uint8)
+    return (states % FREE).astype(float), (states > 0).astype(float)
+
+
+def _distance(x: list[Number]) -> Floats:
+    """Rounding to floats must not make a fractional value look whole."""
+    sides = (x, [1 - value for value in x])
+    return np.array([[max(float(gap), 1e-300) if gap else 0.0 for gap in side] for side in sides])

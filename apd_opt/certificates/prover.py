@@ -1,0 +1,190 @@
+"""Branch and bound that keeps its tree, so that the tree is the proof.
+
+Floats choose the multipliers and the branches, but a box is closed only by the checker's own
+arithmetic. A box that is still open is covered by the bound of the box around it, so the tree is a
+proof at every moment.
+"""
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from apd_opt.backends.highs import Floats
+from apd_opt.certificates.bounding import Bounder, settles
+from apd_opt.certificates.document import question_of
+from apd_opt.certificates.proof import Proof, Recipe, Step
+from apd_opt.certificates.system import FREE, Bound, Box, System
+from apd_opt.errors import LimitError
+from apd_opt.solvers.sampled import is_dense
+from apd_opt.solvers.search import Search
+
+# Keeps the tree to about a gigabyte in memory, and its file to a fifth of that.
+_MOST_MULTIPLIERS = 4_000_000
+_PROBES = 6
+_RELIABLE = 2
+
+
+class _Work(NamedTuple):
+    """A step, the bound of its multipliers, that of what its fixings cut off, and its children."""
+
+    step: Step
+    bound: Fraction
+    discarded: Fraction
+    children: list["_Node"]
+
+
+@dataclass
+class _Node:
+    """The bound that a box inherits, and what has been done with it since."""
+
+    inherited: Fraction
+    work: _Work | None = None
+
+
+def prove(search: Search) -> Proof:
+    """Bound a search in rationals until it is done or stopped, improving its set on the way."""
+    root = _Node(search.form.total(search.form.weight))
+    prover = None
+    with search.stoppable():
+        shadow = Search(search.problem, clock=search.clock, goal=search.goal)
+        shadow.gap = search.gap
+        if search.items is not None:
+            shadow.record(search.items, float(search.value))
+        if not search.done:
+            if is_dense(shadow):
+                raise LimitError("the network is too dense for a proof in exact arithmetic")
+            search.clock.check()
+            prover = _Prover(search, shadow)
+            prover.grow(root)
+    proof = _flatten(root, {} if prover is None else prover.bounder.cuts)
+    search.tighten(-math.inf if proof.bound is None else proof.bound)
+    return proof
+
+
+class _Prover:
+    def __init__(self, search: Search, shadow: Search) -> None:
+        self._search, self._shadow = search, shadow
+        labels = range(len(search.form.weight))
+        self._system = System(question_of(search.problem), search.form, labels)
+        self.bounder = Bounder(search, shadow, self._system)
+        # For each direction and column: the fall in the bound per unit, summed, and how often.
+        self._falls = np.zeros((2, len(self._system.whole)))
+        self._trials = np.zeros_like(self._falls)
+
+    def grow(self, root: _Node) -> None:
+        """Work on the box with the highest bound, and among equals on the newest."""
+        search, order = self._search, itertools.count(0, -1)
+        waiting = [(-root.inherited, next(order), root, self._system.root)]
+        closed, size = Fraction(-1), 0
+        while waiting and not search.done and not settles(search, -waiting[0][0]):
+            if size > _MOST_MULTIPLIERS:
+                search.warnings.append("stopped early: the proof grew too large")
+                return
+            search.clock.check()
+            _, _, node, box = heapq.heappop(waiting)
+            try:
+                step, bound, discarded, boxes = self._process(box)
+            except LimitError:
+                search.warnings.append("stopped early: the network is too dense for the proof")
+                return
+            held = min(node.inherited, bound)
+            children = [_Node(held) for _ in boxes]
+            node.work = _Work(step, bound, discarded, children)
+            for child, part in zip(children, boxes, strict=True):
+                heapq.heappush(waiting, (-held, next(order), child, part))
+            size += len(step.multipliers) + len(step.fix)
+            closed = max(closed, min(held, discarded) if children else held)
+            if (overall := max([closed, *(-entry[0] for entry in waiting[:1])])) >= 0:
+                search.tighten(overall)
+
+    def _process(self, box: Box) -> tuple[Step, Fraction, Fraction, list[Box]]:
+        system = self._system
+        multipliers, bound, distance = self.bounder.bound(box)
+        if settles(self._search, bound.value) or self._search.done:
+            return Step(multipliers), bound.value, Fraction(-1), []
+
+        fixed, discarded = self._fixings(bound, box)
+        fix = tuple(system.names[column] for column in fixed)
+        box = system.narrowed(box, fixed)
+        column = self._branching_column(box, distance, float(bound.value))
+        if column is None:
+            assert fix
+            return Step(multipliers, fix), bound.value, discarded, [box]
+        parts = [system.narrowed(box, {column: value}) for value in (0, 1)]
+        return Step(multipliers, fix, system.names[column]), bound.value, discarded, parts
+
+    def _fixings(self, bound: Bound, box: Box) -> tuple[dict[int, int], Fraction]:
+        """The columns that cannot go against their reduced costs, and the best that any could do."""
+        if self._search.items is None:
+            return {}, Fraction(-1)
+        needed = (bound.value - Fraction(self._search.cutoff)) * bound.scale
+        free = (column for column in self._system.whole.values() if box[column] == FREE)
+        sizes = {j: size for j in free if (size := abs(bound.gains[j])) >= needed}
+        if not sizes:
+            return {}, Fraction(-1)
+        nearest = min(sizes, key=sizes.__getitem__)
+        return {column: int(bound.gains[column] > 0) for column in sizes}, bound.flipped(nearest)
+
+    def _branching_column(self, box: Box, distance: Floats, bound: float) -> int | None:
+        """Reliability branching: try the most promising columns until their records suffice."""
+        count = len(self._system.whole)
+        distance = distance[:, :count]
+        least = np.where(np.frombuffer(box, np.uint8)[:count] == FREE, distance.min(axis=0), 0)
+        if not least.any():
+            return None
+        candidates = np.flatnonzero(least > 1e-7)
+        reach = bound - max(self._shadow.cutoff, 0)
+        if len(candidates) <= 1 or reach <= 1e-13 * bound:
+            return int(least.argmax())
+
+        average = self._falls.sum() / self._trials.sum() if self._trials.any() else 1.0
+        rates = np.where(self._trials > 0, self._falls / np.maximum(self._trials, 1), average)
+        scores = np.clip(rates * distance / reach, 1e-6, 1e6).prod(axis=0)[candidates]
+        tried = {}
+        for column in candidates[np.argsort(-scores, kind="stable")][:_PROBES].tolist():
+            parts = (self._system.narrowed(box, {column: value}) for value in (0, 1))
+            falls = np.clip([bound - self.bounder.estimate(p) for p in parts], 1e-6 * reach, reach)
+            self._falls[:, column] += falls / distance[:, column]
+            self._trials[:, column] += 1
+            tried[column] = (falls / reach).prod()
+            if falls.max() >= reach or self._trials[0, column] > _RELIABLE:
+                break
+        return int(max(tried, key=tried.__getitem__))
+
+
+def _preorder(root: _Node) -> Iterator[_Node]:
+    stack = [root]
+    while stack:
+        yield (node := stack.pop())
+        stack += reversed(node.work.children if node.work else ())
+
+
+def _flatten(root: _Node, cuts: dict[Recipe, str]) -> Proof:
+    """The tree as steps, without the multipliers and cuts that its final bound does not need."""
+    nodes = list(_preorder(root))
+    bound = max(map(_contribution, nodes))
+    steps = []
+    for node in nodes:
+        if node.work is None:
+            steps.append(Step({}))
+        elif node.work.step.fix or node.work.bound <= bound or node.work.bound < 0:
+            steps.append(node.work.step)
+        else:
+            steps.append(node.work.step._replace(multipliers={}))
+    used = {name for step in steps for name in step.multipliers}
+    recipes = {name: recipe for recipe, name in cuts.items() if name in used}
+    return Proof(None if bound < 0 else bound, steps, recipes)
+
+
+def _contribution(node: _Node) -> Fraction:
+    """The bound on the part of a node's box that it does not hand on to its children."""
+    if node.work is None:
+        return node.inherited
+    own = node.work.discarded if node.work.children else node.work.bound
+    return min(node.inherited, own)
