@@ -1,14 +1,16 @@
 """Multipliers for one box: HiGHS's own where they will do, and exact ones where it is close."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from apd_opt.backends.highs import Floats, Solution
+from apd_opt.certificates.grid import Grid
 from apd_opt.certificates.inequalities import Inequalities
-from apd_opt.certificates.proof import Recipe, SubmodularCut, TangentCut
+from apd_opt.certificates.proof import MAX_BITS, Recipe, SubmodularCut, TangentCut
 from apd_opt.certificates.simplex import Simplex
 from apd_opt.certificates.system import FREE, Bound, Box, System
 from apd_opt.models.base import BaseModel
@@ -24,6 +26,7 @@ _STALL = 0.3
 # A bound this near the cutoff, relatively, may owe the difference to HiGHS's tolerances.
 _CLOSE = 1e-11
 _FRACTIONAL_ROUNDS = 2
+_FLOAT_BITS = 64
 
 
 class Bounded(NamedTuple):
@@ -50,6 +53,7 @@ class Bounder:
 
     def __init__(self, search: Search, shadow: Search, system: System) -> None:
         self._search, self._shadow, self._system = search, shadow, system
+        self.grid = Grid(search.problem.networks, search.form)
         self._base = list(system.rows)
         self._model = _float_model(system, search)
         self._relaxation = Relaxation(shadow, self._model)
@@ -58,6 +62,18 @@ class Bounder:
         self._inequalities = Inequalities(search.form, search.clock)
         self._below: dict[int, frozenset[int]] = {}
         self.cuts: dict[Recipe, str] = {}
+
+    @property
+    def cutoff(self) -> Number:
+        """A bound that rounds down to the search's cutoff or below."""
+        cutoff, denominator = self._search.cutoff, self.grid.denominator
+        if self._search.items is None or denominator is None:
+            return cutoff
+        return max(cutoff, self.grid.floor(Fraction(cutoff)) + Fraction(1, 2 * denominator))
+
+    def settles(self, bound: Fraction) -> bool:
+        """Whether a box with this bound needs no more work: it is empty, or within the gap."""
+        return bool(bound < 0 or bound <= self.cutoff)
 
     def bound(self, box: Box) -> Bounded:
         """Bound a box. Unless that settles it, the point has a fractional 0/1 column."""
@@ -73,7 +89,7 @@ class Bounder:
         multipliers = self._rounded(solution, box)
         bound = self._system.bound(multipliers, box)
         clear = solution.bound > self._shadow.cutoff * (1 + _CLOSE)
-        if settles(search, bound.value) or search.done or (fractional and clear):
+        if self.settles(bound.value) or search.done or (fractional and clear):
             return Bounded(multipliers, bound, np.stack([solution.x, 1 - solution.x]))
         return self._exactly(box, solution)
 
@@ -102,7 +118,7 @@ class Bounder:
         simplex = Simplex(system.objective, rows, box, lp.basis(), high, search.clock)
         rounds = 0
         while True:
-            by_row, x = simplex.solve(search.cutoff)
+            by_row, x = simplex.solve(self.cutoff)
             multipliers: dict[str, Fraction] = {}
             for row, y in by_row.items():
                 multipliers[names[row]] = multipliers.get(names[row], 0) + y
@@ -114,7 +130,7 @@ class Bounder:
                 rounds += 1
             else:
                 self._offer(x)
-            if settles(search, bound.value) or rounds > _FRACTIONAL_ROUNDS:
+            if self.settles(bound.value) or rounds > _FRACTIONAL_ROUNDS:
                 return Bounded(multipliers, bound, _distance(x))
             if not (violated := self._separate(x)):
                 return Bounded(multipliers, bound, _distance(x))
@@ -129,23 +145,41 @@ class Bounder:
             self._shadow.record(items, float(value))
 
     def _separate(self, x: list[Number]) -> list[str]:
-        """The violated cuts at the point's rounding. A whole point with none is not overstated."""
-        system, form = self._system, self._search.form
+        """The cuts that a point violates. A whole point that violates none is not overstated."""
         violated = []
-        for blob in form.blobs:
-            sure = frozenset(r for r in blob.reticulations if 2 * x[system.t[r]] > 1)
-            for node in reversed(blob.below):
-                claim, room = x[system.u[node]], 1 - x[system.t[node]]
-                if (
-                    claim
-                    and form.weight[node]
-                    and claim > room * self._inequalities.hit(node, sure)
-                ):
-                    name = self._cut(SubmodularCut(node, sure & self._reticulations(node)))
-                    row = system.rows[name]
-                    if sum(a * x[j] for j, a in row.terms.items() if x[j]) > row.upper:
-                        violated.append(name)
+        for name in dict.fromkeys(map(self._cut, self._candidates(x))):
+            row = self._system.rows[name]
+            if sum(a * x[j] for j, a in row.terms.items() if x[j]) > row.upper:
+                violated.append(name)
         return violated
+
+    def _candidates(self, x: list[Number]) -> Iterator[Recipe]:
+        """Cuts that are tight at the best set so far, or at the point's rounding."""
+        search, t, u = self._search, self._system.t, self._system.u
+        best = search.form.sure_hits(search.problem.protected(search.items or ()))
+        for blob in search.form.blobs:
+            held = frozenset(r for r in blob.reticulations if best[r])
+            rounded = frozenset(r for r in blob.reticulations if 2 * x[t[r]] > 1)
+            for sure in dict.fromkeys((held, rounded)):
+                for node in reversed(blob.below):
+                    if not (x[u[node]] and search.form.weight[node]):
+                        continue
+                    hit = self._inequalities.hit(node, sure)
+                    if x[u[node]] > hit * (1 - x[t[node]]):
+                        yield from self._tight_at(node, sure & self._reticulations(node), hit)
+
+    def _tight_at(self, node: int, sure: frozenset[int], hit: Fraction) -> Iterator[Recipe]:
+        """The submodular cut, and where the product bound is exact a tangent too.
+
+        Interchangeable reticulations can tie exponentially many sets. The tangent touches them all
+        at once, if its logarithms are so precise that the grid rounds their error away.
+        """
+        yield SubmodularCut(node, sure)
+        shares = self._inequalities.descent(node)
+        if self.grid.denominator and 0 < hit < 1 and len(shares) > 2:
+            total = math.ceil(sum(self._system.objective) * self.grid.denominator)
+            if math.prod(1 - shares[r] for r in sure) == 1 - hit:
+                yield TangentCut(node, 1 - hit, min(total.bit_length() + _FLOAT_BITS, MAX_BITS))
 
     def _name(self, row: int) -> str:
         """The system's name for a row of the LP."""
@@ -155,7 +189,7 @@ class Bounder:
 
     def _recipe(self, cut: Cut) -> Recipe:
         if isinstance(cut.origin, Tangent):
-            return TangentCut(cut.node, Fraction(math.exp(-cut.origin.exponent)))
+            return TangentCut(cut.node, Fraction(math.exp(-cut.origin.exponent)), _FLOAT_BITS)
         below = self._reticulations(cut.node)
         return SubmodularCut(cut.node, *(part & below for part in cut.origin))
 
@@ -170,11 +204,6 @@ class Bounder:
             self._system.add_cut(name, recipe.node, *self._inequalities.derive(recipe))
             self.cuts[recipe] = name
         return self.cuts[recipe]
-
-
-def settles(search: Search, bound: Fraction) -> bool:
-    """Whether a box with this bound needs no more work: it is empty, or within the gap."""
-    return bool(bound < 0 or bound <= search.cutoff)
 
 
 def _float_model(system: System, search: Search) -> BaseModel:

@@ -7,6 +7,7 @@ from typing import Any
 
 from apd_opt._files import PathLike
 from apd_opt.certificates.fields import array, load, shown
+from apd_opt.certificates.grid import Grid
 from apd_opt.certificates.inequalities import Inequalities
 from apd_opt.certificates.proof import Claim, Proof, Rejected
 from apd_opt.certificates.reading import opened, read_claim
@@ -81,7 +82,7 @@ def check(certificate: Certificate, fetch: Callable[[bool], Sequence[Network]]) 
         top = opened(load(certificate))
         networks = _checked(fetch(len(array(top["networks"], "networks")) > 1))
         claim = read_claim(top, networks)
-        goal = _check_claim(claim, NodeForm(networks, exact))
+        goal = _check_claim(claim, networks)
     except Rejected as rejection:
         return Verification(False, reason=str(rejection))
     value, bound = (None if x is None else to_sympy(x) for x in (claim.value, claim.proof.bound))
@@ -93,9 +94,9 @@ def _checked(networks: Network | Sequence[Network]) -> tuple[Network, ...]:
     return Problem(networks, 0).networks
 
 
-def _check_claim(claim: Claim, form: NodeForm) -> Fraction | None:
+def _check_claim(claim: Claim, networks: Sequence[Network]) -> Fraction | None:
     """Raise `Rejected` unless all of a claim holds. Returns the APD that its target asks for."""
-    question, ones = claim.question, claim.ones
+    question, ones, form = claim.question, claim.ones, NodeForm(networks, exact)
     taxa = range(len(question.taxa))
     try:
         circuit = Circuit(form)
@@ -114,7 +115,7 @@ def _check_claim(claim: Claim, form: NodeForm) -> Fraction | None:
         _add_cuts(system, claim.proof, Inequalities(form))
     except LimitError as error:
         raise LimitError("the network is too dense to check in exact arithmetic") from error
-    _check_steps(system, claim.proof)
+    _check_steps(system, claim.proof, Grid(networks, form), form.total(form.weight))
     return goal
 
 
@@ -126,16 +127,19 @@ def _add_cuts(system: System, proof: Proof, inequalities: Inequalities) -> None:
             raise Rejected(f"cut {shown(name)} is not valid: {rejection}") from None
 
 
-def _check_steps(system: System, proof: Proof) -> None:
-    """Every set lies in a box that is still pending, or in one that is within the bound."""
+def _check_steps(system: System, proof: Proof, grid: Grid, most: Fraction) -> None:
+    """Every set lies in a box that is still pending, or in one that is within the bound.
+
+    `most` is the sum of all weights, which bounds APD before any step.
+    """
 
     def within(bound: Fraction) -> bool:
         # No APD is negative, so a negative bound shows that a box holds no allowed set.
-        return bound < 0 if proof.bound is None else bound <= proof.bound
+        return bound < 0 if proof.bound is None else grid.floor(bound) <= proof.bound
 
     claimed = "that no set is allowed" if proof.bound is None else "the stated bound"
     # Each box comes with whether a step has already bounded a box around it.
-    pending = [(system.root, False)]
+    pending = [(system.root, within(most))]
     for number, (multipliers, fix, branch) in enumerate(proof.steps, 1):
         if not pending:
             raise Rejected(f"step {number} comes after the end of the proof")

@@ -55,9 +55,9 @@ def write_certificate(
     """
     form, question = NodeForm(problem.networks, exact), question_of(problem)
     if proof is None:
-        # The row says that a sum of non-negative terms is at most -1.
+        # The row says that a sum of non-negative terms is at most -1, which outweighs t and u.
         row = "limit" if problem.costs is None else "budget"
-        proof = Proof(None, [Step({row: form.total(form.weight) + 1})])
+        proof = Proof(None, [Step({row: 2 * form.total(form.weight) + 1})])
 
     answer: dict[str, Any] = dict.fromkeys(("taxa", "sites", "value"))
     if items is not None:
@@ -133,7 +133,7 @@ def _network(network: Network) -> dict[str, Any]:
 
 def _cut(recipe: Recipe) -> dict[str, Any]:
     if isinstance(recipe, TangentCut):
-        return {"node": recipe.node, "slope": _number(recipe.slope)}
+        return {**recipe._asdict(), "slope": _number(recipe.slope)}
     return dict(zip(recipe._fields, (recipe.node, *map(sorted, recipe[1:])), strict=True))
 
 

@@ -17,10 +17,6 @@ from apd_opt.network.nodeform import NodeForm
 Inequality = tuple[Fraction, dict[int, Fraction]]
 """c, and g for each reticulation."""
 
-# Logarithms are multiples of 2 ** -_BITS. Their series errs by less than _SLACK such units.
-_BITS = 96
-_SLACK = 256
-
 
 class Inequalities:
     """Derives cuts on a node form in rationals."""
@@ -35,7 +31,7 @@ class Inequalities:
             raise Rejected("its node is closed")
         if isinstance(recipe, SubmodularCut):
             return self._submodular(recipe)
-        return _tangent(self.descent(recipe.node), recipe.slope)
+        return _tangent(self.descent(recipe.node), recipe.slope, recipe.bits)
 
     def descent(self, node: int) -> dict[int, Fraction]:
         """pi(node, r) for the reticulations of its blob below a node that is not closed."""
@@ -66,36 +62,36 @@ class Inequalities:
         return peak - sum(losses.values()), gains | losses
 
 
-def _tangent(shares: dict[int, Fraction], slope: Fraction) -> Inequality:
+def _tangent(shares: dict[int, Fraction], slope: Fraction, bits: int) -> Inequality:
     """For any P > 0, P >= s (1 + ln(1/s) + ln P); take P = the product of 1 - pi over T."""
     if not 0 < slope <= 1:
         raise Rejected("its slope is not above 0 and at most 1")
-    constant = 1 - slope * (1 + logarithm(1 / slope)[0])
+    constant = 1 - slope * (1 + logarithm(1 / slope, bits)[0])
     # H is at most 1, so no gain need exceed what is left.
     gains = dict.fromkeys(shares, 1 - constant)
     for r, pi in shares.items():
         if pi < 1:
-            gains[r] = min(gains[r], slope * logarithm(1 / (1 - pi))[1])
+            gains[r] = min(gains[r], slope * logarithm(1 / (1 - pi), bits)[1])
     return constant, gains
 
 
 @lru_cache(maxsize=1 << 14)
-def logarithm(x: Fraction) -> tuple[Fraction, Fraction]:
+def logarithm(x: Fraction, bits: int) -> tuple[Fraction, Fraction]:
     """Rationals below and above ln x, for x >= 1, from ln x = e ln 2 + ln m with 1 <= m < 2."""
     e = (x.numerator // x.denominator).bit_length() - 1
-    low = e * _series(2, 1) + _series(x.numerator, x.denominator << e)
-    return Fraction(low, 1 << _BITS), Fraction(low + (e + 1) * _SLACK, 1 << _BITS)
+    low = e * _series(2, 1, bits) + _series(x.numerator, x.denominator << e, bits)
+    return Fraction(low, 1 << bits), Fraction(low + (e + 1) * (2 * bits + 12), 1 << bits)
 
 
-def _series(top: int, bottom: int) -> int:
-    """ln(top / bottom) = 2 (y + y^3 / 3 + ...) in units of 2 ** -_BITS, always rounding down.
+def _series(top: int, bottom: int, bits: int) -> int:
+    """ln(top / bottom) = 2 (y + y^3 / 3 + ...) in units of 2 ** -bits, always rounding down.
 
-    Here y <= 1/3, so there are at most 31 terms. Each falls short by under 3 units, and so does
-    the rest of the series: in all, by under 2 * 32 * 3 < _SLACK.
+    Here y <= 1/3, so there are at most bits / 3 + 1 terms. Each falls short by under 3 units, and
+    so does the rest of the series. The result is therefore short by under 2 bits + 12.
     """
-    power = ((top - bottom) << _BITS) // (top + bottom)
-    square, total, odd = power * power >> _BITS, 0, 1
+    power = ((top - bottom) << bits) // (top + bottom)
+    square, total, odd = power * power >> bits, 0, 1
     while power:
         total += power // odd
-        power, odd = power * square >> _BITS, odd + 2
+        power, odd = power * square >> bits, odd + 2
     return 2 * total

@@ -10,6 +10,9 @@ from typing import NamedTuple
 MAX_DIGITS = 100_000
 """No numerator or denominator may be longer, nor may any common denominator."""
 
+MAX_BITS = 4096
+"""The most binary places of a logarithm."""
+
 
 class Rejected(Exception):
     """Why a certificate proves nothing. `verify` turns it into a result."""
@@ -82,10 +85,11 @@ class SubmodularCut(NamedTuple):
 
 
 class TangentCut(NamedTuple):
-    """The product cut at a node that has the given slope."""
+    """The product cut at a node that has the given slope, with logarithms to `bits` places."""
 
     node: int
     slope: Fraction
+    bits: int
 
 
 Recipe = SubmodularCut | TangentCut

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apd_opt.backends.highs import Floats
-from apd_opt.certificates.bounding import Bounder, settles
+from apd_opt.certificates.bounding import Bounder
 from apd_opt.certificates.document import question_of
 from apd_opt.certificates.proof import Proof, Recipe, Step
 from apd_opt.certificates.system import FREE, Bound, Box, System
@@ -82,7 +82,7 @@ class _Prover:
         search, order = self._search, itertools.count(0, -1)
         waiting = [(-root.inherited, next(order), root, self._system.root)]
         closed, size = Fraction(-1), 0
-        while waiting and not search.done and not settles(search, -waiting[0][0]):
+        while waiting and not search.done and not self.bounder.settles(-waiting[0][0]):
             if size > _MOST_MULTIPLIERS:
                 search.warnings.append("stopped early: the proof grew too large")
                 return
@@ -93,6 +93,7 @@ class _Prover:
             except LimitError:
                 search.warnings.append("stopped early: the network is too dense for the proof")
                 return
+            bound, discarded = map(self.bounder.grid.floor, (bound, discarded))
             held = min(node.inherited, bound)
             children = [_Node(held) for _ in boxes]
             node.work = _Work(step, bound, discarded, children)
@@ -106,7 +107,7 @@ class _Prover:
     def _process(self, box: Box) -> tuple[Step, Fraction, Fraction, list[Box]]:
         system = self._system
         multipliers, bound, distance = self.bounder.bound(box)
-        if settles(self._search, bound.value) or self._search.done:
+        if self.bounder.settles(bound.value) or self._search.done:
             return Step(multipliers), bound.value, Fraction(-1), []
 
         fixed, discarded = self._fixings(bound, box)
@@ -123,7 +124,7 @@ class _Prover:
         """The columns that cannot go against their reduced costs, and the best that any could do."""
         if self._search.items is None:
             return {}, Fraction(-1)
-        needed = (bound.value - Fraction(self._search.cutoff)) * bound.scale
+        needed = (bound.value - Fraction(self.bounder.cutoff)) * bound.scale
         free = (column for column in self._system.whole.values() if box[column] == FREE)
         sizes = {j: size for j in free if (size := abs(bound.gains[j])) >= needed}
         if not sizes:

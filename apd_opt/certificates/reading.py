@@ -18,6 +18,7 @@ from apd_opt.certificates.fields import (
 )
 from apd_opt.certificates.matching import Graph, graph_of, match
 from apd_opt.certificates.proof import (
+    MAX_BITS,
     Claim,
     Proof,
     Question,
@@ -169,7 +170,8 @@ def _recipe(name: str, value: object, nodes: Sequence[int]) -> Recipe:
 
     if "slope" in table(value, what):
         cut = record(value, what, TangentCut._fields)
-        return TangentCut(node(cut["node"]), fraction(cut["slope"], f"the slope of {what}"))
+        bits = whole(cut["bits"], f"'bits' in {what}", MAX_BITS + 1)
+        return TangentCut(node(cut["node"]), fraction(cut["slope"], f"the slope of {what}"), bits)
     cut = record(value, what, SubmodularCut._fields)
     lists = (array(cut[key], f"{key!r} in {what}") for key in SubmodularCut._fields[1:])
     return SubmodularCut(node(cut["node"]), *(frozenset(map(node, each)) for each in lists))
