@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from apd_opt.backends.highs import Floats, Solution
+from apd_opt.backends.highs import Floats, LinearProgram, Solution
 from apd_opt.certificates.grid import Grid
 from apd_opt.certificates.inequalities import Inequalities
 from apd_opt.certificates.proof import MAX_BITS, Recipe, SubmodularCut, TangentCut
@@ -30,11 +31,20 @@ _FLOAT_BITS = 64
 
 
 class Bounded(NamedTuple):
-    """Multipliers, what they prove, and how far each column of the LP's point is above 0 and below 1."""
+    """Multipliers for a box, what they prove, and the LP's point.
+
+    Attributes
+    ----------
+    distance
+        How far each column of the point is above 0, and below 1.
+    doubtful
+        Whether rounding errors may be all that keeps the box open.
+    """
 
     multipliers: dict[str, Fraction]
     bound: Bound
     distance: Floats
+    doubtful: bool = False
 
 
 class Bounder:
@@ -75,27 +85,34 @@ class Bounder:
         """Whether a box with this bound needs no more work: it is empty, or within the gap."""
         return bool(bound < 0 or bound <= self.cutoff)
 
-    def bound(self, box: Box) -> Bounded:
-        """Bound a box. Unless that settles it, the point has a fractional 0/1 column."""
-        search, root = self._search, box == self._system.root
+    def uncut(self, box: Box) -> Bounded:
+        """Bound a box by the LP as it stands."""
+        return self._bounded(self._relaxation.lp.solve(*_ends(box)), box)
+
+    def in_floats(self, box: Box) -> Bounded:
+        """Bound a box after some rounds of cuts."""
+        root = box == self._system.root
         solution = self._relaxation.solve(*_ends(box), _ROOT_STALL if root else _STALL, root)
-        fractional = self._relaxation.is_fractional(solution.x)
         if solution.bound > self._shadow.cutoff:
-            self._rounding.consider(solution.x, fractional)
+            self._rounding.consider(solution.x, self._relaxation.is_fractional(solution.x))
         if self._shadow.items is not None and self._shadow.items != self._offered:
             self._offered = self._shadow.items
-            search.offer(self._offered)
-
-        multipliers = self._rounded(solution, box)
-        bound = self._system.bound(multipliers, box)
-        clear = solution.bound > self._shadow.cutoff * (1 + _CLOSE)
-        if self.settles(bound.value) or search.done or (fractional and clear):
-            return Bounded(multipliers, bound, np.stack([solution.x, 1 - solution.x]))
-        return self._exactly(box, solution)
+            self._search.offer(self._offered)
+        return self._bounded(solution, box)
 
     def estimate(self, box: Box) -> float:
         """A quick bound in floats, which proves nothing."""
         return self._relaxation.lp.solve(*_ends(box)).bound
+
+    def _bounded(self, solution: Solution, box: Box) -> Bounded:
+        multipliers = self._rounded(solution, box)
+        close = solution.bound <= self._shadow.cutoff * (1 + _CLOSE)
+        return Bounded(
+            multipliers,
+            self._system.bound(multipliers, box),
+            np.stack([solution.x, 1 - solution.x]),
+            doubtful=close or not self._relaxation.is_fractional(solution.x),
+        )
 
     def _rounded(self, solution: Solution, box: Box) -> dict[str, Fraction]:
         """The LP's multipliers as they are. A ray is stretched until its bound is negative."""
@@ -109,13 +126,23 @@ class Bounder:
         stretch = 1 << (sum(self._system.objective) // fall + 1).bit_length()
         return {name: y * stretch for name, y in multipliers.items()}
 
-    def _exactly(self, box: Box, solution: Solution) -> Bounded:
-        """Solve the LP in rationals from HiGHS's basis, cutting off overstated points."""
-        search, system, lp = self._search, self._system, self._relaxation.lp
-        names = [self._name(row) for row in range(len(lp.rows))]
-        high = np.flatnonzero(solution.x[:-1] > 0.5).tolist()
+    def _simplex(self, box: Box, names: list[str]) -> Simplex:
+        """Start from an LP without the fixed columns, whose basis is sparser than the warm one."""
+        system, shadow = self._system, self._shadow
+        fixed = {column: bool(state) for column, state in enumerate(box) if state != FREE}
+        lp = self._relaxation.lp
+        if fixed:
+            model = replace(self._model, fixed=fixed, rows=list(lp.rows))
+            lp = LinearProgram(model, max(shadow.value, 0) or shadow.bound, shadow.clock)
+        high = np.flatnonzero(lp.solve(*_ends(box)).x[:-1] > 0.5).tolist()
         rows = (system.rows[name] for name in names)
-        simplex = Simplex(system.objective, rows, box, lp.basis(), high, search.clock)
+        return Simplex(system.objective, rows, box, lp.basis(), high, shadow.clock)
+
+    def exactly(self, box: Box) -> Bounded:
+        """Solve in rationals, until the box is settled or its point is fractional."""
+        system = self._system
+        names = [self._name(row) for row in range(len(self._relaxation.lp.rows))]
+        simplex = self._simplex(box, names)
         rounds = 0
         while True:
             by_row, x = simplex.solve(self.cutoff)

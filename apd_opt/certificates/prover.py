@@ -15,8 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apd_opt.backends.highs import Floats
-from apd_opt.certificates.bounding import Bounder
+from apd_opt.certificates.bounding import Bounded, Bounder
 from apd_opt.certificates.document import question_of
 from apd_opt.certificates.proof import Proof, Recipe, Step
 from apd_opt.certificates.system import FREE, Bound, Box, System
@@ -28,6 +27,10 @@ from apd_opt.solvers.search import Search
 _MOST_MULTIPLIERS = 4_000_000
 _PROBES = 6
 _RELIABLE = 2
+_MANY_CUTS = 50
+_SHRINK_SHARE = 0.05
+# A negative bound says that a box holds no allowed set.
+_EMPTY = Fraction(-1)
 
 
 class _Work(NamedTuple):
@@ -35,16 +38,26 @@ class _Work(NamedTuple):
 
     step: Step
     bound: Fraction
-    discarded: Fraction
-    children: list["_Node"]
+    discarded: Fraction = _EMPTY
+    children: tuple["_Node", ...] = ()
 
 
 @dataclass
 class _Node:
-    """The bound that a box inherits, and what has been done with it since."""
+    """The bound that a box inherits, and what has been done with it since.
+
+    `work` is only ever replaced whole, so an interrupt cannot leave the tree half changed.
+    """
 
     inherited: Fraction
     work: _Work | None = None
+
+    @property
+    def residue(self) -> Fraction:
+        """The bound on the part of the box that is not handed on to children."""
+        if self.work is None:
+            return self.inherited
+        return min(self.inherited, self.work.discarded if self.work.children else self.work.bound)
 
 
 def prove(search: Search) -> Proof:
@@ -61,7 +74,10 @@ def prove(search: Search) -> Proof:
                 raise LimitError("the network is too dense for a proof in exact arithmetic")
             search.clock.check()
             prover = _Prover(search, shadow)
-            prover.grow(root)
+            try:
+                prover.grow(root)
+            except LimitError:
+                search.warnings.append("stopped early: the network is too dense for the proof")
     proof = _flatten(root, {} if prover is None else prover.bounder.cuts)
     search.tighten(-math.inf if proof.bound is None else proof.bound)
     return proof
@@ -73,69 +89,81 @@ class _Prover:
         labels = range(len(search.form.weight))
         self._system = System(question_of(search.problem), search.form, labels)
         self.bounder = Bounder(search, shadow, self._system)
+        self._size = 0
         # For each direction and column: the fall in the bound per unit, summed, and how often.
         self._falls = np.zeros((2, len(self._system.whole)))
         self._trials = np.zeros_like(self._falls)
 
     def grow(self, root: _Node) -> None:
         """Work on the box with the highest bound, and among equals on the newest."""
-        search, order = self._search, itertools.count(0, -1)
-        waiting = [(-root.inherited, next(order), root, self._system.root)]
-        closed, size = Fraction(-1), 0
+        search, order, box = self._search, itertools.count(0, -1), self._system.root
+        self._note(root, self.bounder.uncut(box))
+        waiting = [(-root.inherited, next(order), root, box)]
+        closed = _EMPTY
         while waiting and not search.done and not self.bounder.settles(-waiting[0][0]):
-            if size > _MOST_MULTIPLIERS:
+            if self._size > _MOST_MULTIPLIERS:
                 search.warnings.append("stopped early: the proof grew too large")
                 return
             search.clock.check()
             _, _, node, box = heapq.heappop(waiting)
-            try:
-                step, bound, discarded, boxes = self._process(box)
-            except LimitError:
-                search.warnings.append("stopped early: the network is too dense for the proof")
-                return
-            bound, discarded = map(self.bounder.grid.floor, (bound, discarded))
-            held = min(node.inherited, bound)
-            children = [_Node(held) for _ in boxes]
-            node.work = _Work(step, bound, discarded, children)
-            for child, part in zip(children, boxes, strict=True):
-                heapq.heappush(waiting, (-held, next(order), child, part))
-            size += len(step.multipliers) + len(step.fix)
-            closed = max(closed, min(held, discarded) if children else held)
+            for child, part in self._process(node, box):
+                heapq.heappush(waiting, (-child.inherited, next(order), child, part))
+            closed = max(closed, node.residue)
             if (overall := max([closed, *(-entry[0] for entry in waiting[:1])])) >= 0:
                 search.tighten(overall)
 
-    def _process(self, box: Box) -> tuple[Step, Fraction, Fraction, list[Box]]:
-        system = self._system
-        multipliers, bound, distance = self.bounder.bound(box)
-        if self.bounder.settles(bound.value) or self._search.done:
-            return Step(multipliers), bound.value, Fraction(-1), []
+    def _note(self, node: _Node, bounded: Bounded) -> bool:
+        """Make a node a leaf, which it stays if we are stopped. Returns whether that will do."""
+        bound = bounded.bound.value
+        node.work = _Work(Step(bounded.multipliers), self.bounder.grid.floor(bound))
+        self._size += len(bounded.multipliers)
+        return self.bounder.settles(bound) or self._search.done
 
-        fixed, discarded = self._fixings(bound, box)
-        fix = tuple(system.names[column] for column in fixed)
-        box = system.narrowed(box, fixed)
-        column = self._branching_column(box, distance, float(bound.value))
-        if column is None:
-            assert fix
-            return Step(multipliers, fix), bound.value, discarded, [box]
-        parts = [system.narrowed(box, {column: value}) for value in (0, 1)]
-        return Step(multipliers, fix, system.names[column]), bound.value, discarded, parts
+    def _process(self, node: _Node, box: Box) -> list[tuple[_Node, Box]]:
+        """Bound a node, and return its children with their boxes."""
+        bounded = self.bounder.in_floats(box)
+        if self._note(node, bounded):
+            return []
+        if bounded.doubtful and not self._shrinks_first(bounded, box):
+            bounded = self.bounder.exactly(box)
+            if self._note(node, bounded):
+                return []
+
+        system, floor = self._system, self.bounder.grid.floor
+        fixed, discarded = self._fixings(bounded.bound, box)
+        parts, branch = [box := system.narrowed(box, fixed)], None
+        if not bounded.doubtful and (column := self._branching_column(bounded, box)) is not None:
+            parts = [system.narrowed(box, {column: value}) for value in (0, 1)]
+            branch = system.names[column]
+        assert fixed or branch
+        step = Step(bounded.multipliers, tuple(system.names[j] for j in fixed), branch)
+        children = tuple(_Node(node.residue) for _ in parts)
+        node.work = _Work(step, floor(bounded.bound.value), floor(discarded), children)
+        return list(zip(children, parts, strict=True))
+
+    def _shrinks_first(self, bounded: Bounded, box: Box) -> bool:
+        """Many cuts make a basis dense, and its exact solution slow: fix what can be fixed."""
+        if sum(name.startswith("cut") for name in bounded.multipliers) < _MANY_CUTS:
+            return False
+        free = box[: len(self._system.whole)].count(FREE)
+        return len(self._fixings(bounded.bound, box)[0]) > _SHRINK_SHARE * free
 
     def _fixings(self, bound: Bound, box: Box) -> tuple[dict[int, int], Fraction]:
         """The columns that cannot go against their reduced costs, and the best that any could do."""
         if self._search.items is None:
-            return {}, Fraction(-1)
+            return {}, _EMPTY
         needed = (bound.value - Fraction(self.bounder.cutoff)) * bound.scale
         free = (column for column in self._system.whole.values() if box[column] == FREE)
         sizes = {j: size for j in free if (size := abs(bound.gains[j])) >= needed}
         if not sizes:
-            return {}, Fraction(-1)
+            return {}, _EMPTY
         nearest = min(sizes, key=sizes.__getitem__)
         return {column: int(bound.gains[column] > 0) for column in sizes}, bound.flipped(nearest)
 
-    def _branching_column(self, box: Box, distance: Floats, bound: float) -> int | None:
+    def _branching_column(self, bounded: Bounded, box: Box) -> int | None:
         """Reliability branching: try the most promising columns until their records suffice."""
         count = len(self._system.whole)
-        distance = distance[:, :count]
+        distance, bound = bounded.distance[:, :count], float(bounded.bound.value)
         least = np.where(np.frombuffer(box, np.uint8)[:count] == FREE, distance.min(axis=0), 0)
         if not least.any():
             return None
@@ -169,7 +197,7 @@ def _preorder(root: _Node) -> Iterator[_Node]:
 def _flatten(root: _Node, cuts: dict[Recipe, str]) -> Proof:
     """The tree as steps, without the multipliers and cuts that its final bound does not need."""
     nodes = list(_preorder(root))
-    bound = max(map(_contribution, nodes))
+    bound = max(node.residue for node in nodes)
     steps = []
     for node in nodes:
         if node.work is None:
@@ -181,11 +209,3 @@ def _flatten(root: _Node, cuts: dict[Recipe, str]) -> Proof:
     used = {name for step in steps for name in step.multipliers}
     recipes = {name: recipe for recipe, name in cuts.items() if name in used}
     return Proof(None if bound < 0 else bound, steps, recipes)
-
-
-def _contribution(node: _Node) -> Fraction:
-    """The bound on the part of a node's box that it does not hand on to its children."""
-    if node.work is None:
-        return node.inherited
-    own = node.work.discarded if node.work.children else node.work.bound
-    return min(node.inherited, own)
