@@ -37,8 +37,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     reading = Clock()
     problem, notes = load_problem(args, args.k, args.budget, args.target)
-    for path in filter(None, (args.certificate, args.csv, args.plot)):
+    for path in filter(None, (args.certificate, args.csv)):
         check_writable(path)
+    if args.plot:
+        from apd_opt.reports import plot
+
+        plot.check_picture(args.plot, problem)
     with progress_line() as progress:
         result = solve(
             problem,
@@ -55,14 +59,13 @@ def run(args: argparse.Namespace) -> int:
             differ=args.differ,
             progress=progress,
         )
+    warnings = list(result.warnings)
     if result.status != "infeasible":
         if args.csv:
             write_text(args.csv, _table(result))
         if args.plot:
-            from apd_opt.reports.plot import plot
-
-            plot(problem, result, path=args.plot)
-    emit(args, result.to_dict(), str(result), result.warnings, notes)
+            warnings += plot.save(plot.draw(problem, result), args.plot)
+    emit(args, result.to_dict(), str(result), warnings, notes)
     return int(result.status == "infeasible")
 
 
