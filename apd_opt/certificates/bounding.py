@@ -20,12 +20,16 @@ from apd_opt.models.rows import Row
 from apd_opt.network.numbers import Number
 from apd_opt.solvers.relaxation import Relaxation
 from apd_opt.solvers.rounding import Rounding
-from apd_opt.solvers.search import Search
+from apd_opt.solvers.search import ROUNDING, Search
 
 _ROOT_STALL = 0.01
 _STALL = 0.3
 # A bound this near the cutoff, relatively, may owe the difference to HiGHS's tolerances.
 _CLOSE = 1e-11
+# Such near misses are solved exactly only while that settles enough of them: each try costs 1.
+_FIRST_CREDIT, _CREDIT_PER_BOX, _CREDIT_PER_SUCCESS = 4.0, 0.01, 2.0
+MANY_CUTS = 50
+"""This many cuts make a basis dense, and slow to solve in rationals."""
 _FRACTIONAL_ROUNDS = 2
 _FLOAT_BITS = 64
 
@@ -68,7 +72,7 @@ class Bounder:
         self._model = _float_model(system, search)
         self._relaxation = Relaxation(shadow, self._model)
         self._rounding = Rounding(shadow)
-        self._offered = shadow.items
+        self._offered, self._credit = shadow.items, _FIRST_CREDIT
         self._inequalities = Inequalities(search.form, search.clock)
         self._below: dict[int, frozenset[int]] = {}
         self.cuts: dict[Recipe, str] = {}
@@ -106,7 +110,10 @@ class Bounder:
 
     def _bounded(self, solution: Solution, box: Box) -> Bounded:
         multipliers = self._rounded(solution, box)
-        close = solution.bound <= self._shadow.cutoff * (1 + _CLOSE)
+        self._credit += _CREDIT_PER_BOX
+        close = solution.bound <= self._shadow.cutoff * (
+            1 + (_CLOSE if self._credit > 0 else ROUNDING)
+        )
         return Bounded(
             multipliers,
             self._system.bound(multipliers, box),
@@ -127,11 +134,11 @@ class Bounder:
         return {name: y * stretch for name, y in multipliers.items()}
 
     def _simplex(self, box: Box, names: list[str]) -> Simplex:
-        """Start from an LP without the fixed columns, whose basis is sparser than the warm one."""
+        """Start from HiGHS's basis. That of a new LP, without the fixed columns, is sparser."""
         system, shadow = self._system, self._shadow
         fixed = {column: bool(state) for column, state in enumerate(box) if state != FREE}
         lp = self._relaxation.lp
-        if fixed:
+        if fixed and len(self._relaxation.cuts) >= MANY_CUTS:
             model = replace(self._model, fixed=fixed, rows=list(lp.rows))
             lp = LinearProgram(model, max(shadow.value, 0) or shadow.bound, shadow.clock)
         high = np.flatnonzero(lp.solve(*_ends(box)).x[:-1] > 0.5).tolist()
@@ -140,6 +147,11 @@ class Bounder:
 
     def exactly(self, box: Box) -> Bounded:
         """Solve in rationals, until the box is settled or its point is fractional."""
+        bounded = self._solve_exactly(box)
+        self._credit += _CREDIT_PER_SUCCESS * self.settles(bounded.bound.value) - 1
+        return bounded
+
+    def _solve_exactly(self, box: Box) -> Bounded:
         system = self._system
         names = [self._name(row) for row in range(len(self._relaxation.lp.rows))]
         simplex = self._simplex(box, names)

@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from apd_opt._files import PathLike
-from apd_opt.certificates.fields import array, load, shown
+from apd_opt.certificates.fields import MAX_BYTES, array, load, shown
 from apd_opt.certificates.grid import Grid
 from apd_opt.certificates.inequalities import Inequalities
-from apd_opt.certificates.proof import Claim, Proof, Rejected
+from apd_opt.certificates.proof import Claim, Proof, Question, Rejected
 from apd_opt.certificates.reading import opened, read_claim
 from apd_opt.certificates.statement import statement
 from apd_opt.certificates.system import FREE, Box, System, demand_rows
@@ -102,9 +102,7 @@ def _check_claim(claim: Claim, networks: Sequence[Network]) -> Fraction | None:
         circuit = Circuit(form)
         goal = None if question.target is None else question.target * circuit.value(taxa)
         if ones is not None:
-            for name, row in demand_rows(question).items():
-                if not row.holds(set(ones)):
-                    raise Rejected(f"the set is not allowed: it breaks the row {name!r}")
+            _check_demands(question, set(ones))
             if circuit.value(ones.intersection(taxa)) != claim.value:
                 raise Rejected("the stated value is not the APD of the set")
             if goal is not None:
@@ -117,6 +115,12 @@ def _check_claim(claim: Claim, networks: Sequence[Network]) -> Fraction | None:
         raise LimitError("the network is too dense to check in exact arithmetic") from error
     _check_steps(system, claim.proof, Grid(networks, form), form.total(form.weight))
     return goal
+
+
+def _check_demands(question: Question, ones: set[int]) -> None:
+    for name, row in demand_rows(question).items():
+        if not row.holds(ones):
+            raise Rejected(f"the set is not allowed: it breaks the row {name!r}")
 
 
 def _add_cuts(system: System, proof: Proof, inequalities: Inequalities) -> None:
@@ -145,6 +149,8 @@ def _check_steps(system: System, proof: Proof, grid: Grid, most: Fraction) -> No
             raise Rejected(f"step {number} comes after the end of the proof")
         if unknown := [name for name in multipliers if name not in system.rows]:
             raise Rejected(f"step {number} uses the unknown row {shown(unknown[0])}")
+        if len(pending) * len(system.names) > MAX_BYTES:
+            raise LimitError("the proof's tree is too deep to check within 1 GiB of memory")
         box, covered = pending.pop()
         bound = system.bound(multipliers, box)
         covered = covered or within(bound.value)

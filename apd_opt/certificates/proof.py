@@ -45,7 +45,7 @@ class Question:
     quotas: tuple[Quota, ...]
     target: Fraction | None
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return self.taxa + self.sites
 
@@ -57,7 +57,7 @@ class Question:
     def unit(self) -> Fraction:
         """The largest amount of which every cost is a whole multiple; 1 if all are 0."""
         costs = self.costs or ()
-        scale = common_denominator(costs)
+        scale = common_multiple(cost.denominator for cost in costs)
         return Fraction(math.gcd(*(int(cost * scale) for cost in costs)) or 1, scale)
 
     def cost(self, ones: Iterable[int]) -> Fraction:
@@ -135,10 +135,10 @@ class Claim:
     labels: list[int]
 
 
-def common_denominator(numbers: Iterable[Fraction]) -> int:
+def common_multiple(denominators: Iterable[int]) -> int:
     """The least one. Many short denominators can have a huge multiple, so its size is capped."""
     common = 1
-    for denominator in {number.denominator for number in numbers}:
+    for denominator in set(denominators):
         common = math.lcm(common, denominator)
         if common.bit_length() > MAX_DIGITS * 10 // 3:
             raise Rejected(f"some fractions have no common denominator of {MAX_DIGITS:,} digits")

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apd_opt.certificates.bounding import Bounded, Bounder
+from apd_opt.certificates.bounding import MANY_CUTS, Bounded, Bounder
 from apd_opt.certificates.document import question_of
-from apd_opt.certificates.proof import Proof, Recipe, Step
+from apd_opt.certificates.proof import Proof, Recipe, Rejected, Step
 from apd_opt.certificates.system import FREE, Bound, Box, System
 from apd_opt.errors import LimitError
 from apd_opt.solvers.sampled import is_dense
@@ -27,7 +27,6 @@ from apd_opt.solvers.search import Search
 _MOST_MULTIPLIERS = 4_000_000
 _PROBES = 6
 _RELIABLE = 2
-_MANY_CUTS = 50
 _SHRINK_SHARE = 0.05
 # A negative bound says that a box holds no allowed set.
 _EMPTY = Fraction(-1)
@@ -63,24 +62,32 @@ class _Node:
 def prove(search: Search) -> Proof:
     """Bound a search in rationals until it is done or stopped, improving its set on the way."""
     root = _Node(search.form.total(search.form.weight))
-    prover = None
+    cuts: dict[Recipe, str] = {}
     with search.stoppable():
-        shadow = Search(search.problem, clock=search.clock, goal=search.goal)
-        shadow.gap = search.gap
-        if search.items is not None:
-            shadow.record(search.items, float(search.value))
         if not search.done:
+            shadow = _in_floats(search)
             if is_dense(shadow):
                 raise LimitError("the network is too dense for a proof in exact arithmetic")
             search.clock.check()
-            prover = _Prover(search, shadow)
             try:
+                prover = _Prover(search, shadow)
+                cuts = prover.bounder.cuts
                 prover.grow(root)
             except LimitError:
                 search.warnings.append("stopped early: the network is too dense for the proof")
-    proof = _flatten(root, {} if prover is None else prover.bounder.cuts)
+            except Rejected as error:
+                raise LimitError(f"{error}; round the input") from None
+    proof = _flatten(root, cuts)
     search.tighten(-math.inf if proof.bound is None else proof.bound)
     return proof
+
+
+def _in_floats(search: Search) -> Search:
+    shadow = Search(search.problem, clock=search.clock, goal=search.goal)
+    shadow.gap = search.gap
+    if search.items is not None:
+        shadow.record(search.items, float(search.value))
+    return shadow
 
 
 class _Prover:
@@ -143,13 +150,13 @@ class _Prover:
 
     def _shrinks_first(self, bounded: Bounded, box: Box) -> bool:
         """Many cuts make a basis dense, and its exact solution slow: fix what can be fixed."""
-        if sum(name.startswith("cut") for name in bounded.multipliers) < _MANY_CUTS:
+        if sum(name.startswith("cut") for name in bounded.multipliers) < MANY_CUTS:
             return False
         free = box[: len(self._system.whole)].count(FREE)
         return len(self._fixings(bounded.bound, box)[0]) > _SHRINK_SHARE * free
 
     def _fixings(self, bound: Bound, box: Box) -> tuple[dict[int, int], Fraction]:
-        """The columns that cannot go against their reduced costs, and the best that any could do."""
+        """The columns that need not go against their reduced costs, and a bound if one did."""
         if self._search.items is None:
             return {}, _EMPTY
         needed = (bound.value - Fraction(self.bounder.cutoff)) * bound.scale

@@ -28,7 +28,7 @@ from apd_opt.certificates.proof import (
     Step,
     SubmodularCut,
     TangentCut,
-    common_denominator,
+    common_multiple,
 )
 from apd_opt.network.network import Network
 
@@ -132,7 +132,7 @@ def _question(top: Mapping[str, Any], taxa: tuple[str, ...]) -> Question:
 def _costs(value: object, items: Sequence[str]) -> tuple[Fraction, ...]:
     named = record(value, "costs", _index(items))
     costs = tuple(fraction(named[item], f"the cost of {shown(item)}") for item in items)
-    common_denominator(costs)
+    common_multiple(cost.denominator for cost in costs)
     return costs
 
 

@@ -47,8 +47,8 @@ def _conclusion(claim: Claim, goal: Fraction | None) -> Iterator[str]:
         if bound is not None and bound == claim.value:
             yield "So the set is optimal."
         return
-    share = format_fraction(question.target)
-    yield f"The target is {share} of the APD of all taxa, which is an APD of {format_fraction(goal)}."
+    share, amount = format_fraction(question.target), format_fraction(goal)
+    yield f"The target is {share} of the APD of all taxa, which is an APD of {amount}."
     short = bound is None or bound < goal
     if claim.ones is None:
         yield "So no allowed set reaches it." if short else "It is NOT proved to be out of reach."

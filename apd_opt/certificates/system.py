@@ -17,7 +17,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from apd_opt.certificates.proof import Question, common_denominator
+from apd_opt.certificates.proof import Question, common_multiple
 from apd_opt.models.rows import Row, collect
 from apd_opt.network.nodeform import NodeForm
 from apd_opt.network.numbers import Number
@@ -31,7 +31,7 @@ class Bound(NamedTuple):
     """What multipliers prove on a box. The reduced costs c - y A are `gains` over `scale`."""
 
     value: Fraction
-    gains: list[Number]
+    gains: list[int]
     scale: int
 
     def flipped(self, column: int) -> Fraction:
@@ -54,6 +54,8 @@ class System:
         self.whole = {name: column for column, name in enumerate(self.names)}
         self.u: dict[int, int] = {}
         self._add_flow(form, labels)
+        self._objective = _integral(dict(enumerate(self.objective)), 0)
+        self._integral: dict[str, _Integral] = {}
 
     def add_row(self, name: str, terms: Iterable[tuple[int, Number]], upper: Number = 0) -> None:
         self.rows[name] = Row((name, 0), collect(terms), upper)
@@ -110,20 +112,37 @@ class System:
 
     def bound(self, multipliers: Mapping[str, Fraction], box: Box, weight: int = 1) -> Bound:
         """The bound on c z, with c times `weight`, that multipliers y >= 0 prove on a box."""
-        # Scaled to integers, most of the arithmetic needs no fractions.
-        scale = common_denominator(multipliers.values())
-        total: Number = 0
-        used: list[Number] = [0] * len(box)
-        for name, multiplier in multipliers.items():
-            row, y = self.rows[name], multiplier.numerator * (scale // multiplier.denominator)
+        for name in multipliers.keys() - self._integral.keys():
+            self._integral[name] = _integral(self.rows[name].terms, self.rows[name].upper)
+        # Over one denominator, the rest is arithmetic on integers.
+        objective, rows = self._objective, {name: self._integral[name] for name in multipliers}
+        divisors = {name: y.denominator * rows[name].divisor for name, y in multipliers.items()}
+        scale = common_multiple([objective.divisor, *divisors.values()])
+        factor = weight * scale // objective.divisor
+        total, gains = 0, [c * factor for c in objective.terms.values()]
+        for name, row in rows.items():
+            y = multipliers[name].numerator * (scale // divisors[name])
             total += row.upper * y
             for column, coefficient in row.terms.items():
-                used[column] += coefficient * y
-        gains = [c * (weight * scale) - a for c, a in zip(self.objective, used, strict=True)]
+                gains[column] -= coefficient * y
         for gain, state in zip(gains, box, strict=True):
             if state == 1 or (state == FREE and gain > 0):
                 total += gain
         return Bound(Fraction(total, scale), gains, scale)
+
+
+class _Integral(NamedTuple):
+    """A row times `divisor`."""
+
+    terms: dict[int, int]
+    upper: int
+    divisor: int
+
+
+def _integral(terms: Mapping[int, Number], upper: Number) -> _Integral:
+    divisor = common_multiple(number.denominator for number in (upper, *terms.values()))
+    scaled = {column: int(coefficient * divisor) for column, coefficient in terms.items()}
+    return _Integral(scaled, int(upper * divisor), divisor)
 
 
 def _decision_names(question: Question) -> list[str]:
