@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 
 from apd_opt.models.base import BaseModel, base_model
 from apd_opt.models.cuts import Cut
-from apd_opt.solvers import greedy, local_search
 from apd_opt.solvers.branching import Tree
 from apd_opt.solvers.penalties import Penalties, penalties
 from apd_opt.solvers.presolve import fix_by_exchange, propagate
@@ -19,8 +18,7 @@ from apd_opt.solvers.relaxation import Relaxation
 from apd_opt.solvers.rounding import Rounding
 from apd_opt.solvers.search import Search
 
-_WARM_START_MOVES = 5
-_ROOT_STALL = 0.01
+_ROOT_STALL = 0.05
 # The model is rebuilt when this share of its free columns can be fixed, in a young enough tree.
 _RESTART_SHARE = 0.25
 _RESTART_NODES = 300
@@ -40,10 +38,7 @@ def run(search: Search, pool: list[Cut] | None = None) -> None:
     pool = [] if pool is None else pool
     presolve = search.settings.presolve
     rounding = Rounding(search)
-    greedy.construct(rounding.selection)
-    if search.items is not None:
-        rounding.selection.reset(search.items)
-        local_search.improve(rounding.selection, moves=_WARM_START_MOVES)
+    rounding.warm_start()
 
     remainder = _Remainder()
     rows = search.problem.rows
@@ -67,13 +62,13 @@ def _attempt(
 ) -> bool:
     """Search the model to the end, or stop to have it rebuilt smaller, and then return True."""
     search, model, lp = relaxation.search, relaxation.model, relaxation.lp
-    root = relaxation.solve(lp.lower, lp.upper, _ROOT_STALL, thorough=True)
-    search.tighten(max(root.bound, remainder.discarded))
-    if search.done:
-        return False
-    rounding.round(root.x)
-    if search.done:
-        return False
+    for thorough in (False, True):
+        for root in relaxation.rounds(lp.lower, lp.upper, _ROOT_STALL, thorough):
+            search.tighten(max(root.bound, remainder.discarded))
+        if not search.done:
+            rounding.round(root.x)
+        if search.done:
+            return False
 
     costs = penalties(model, lp, root)
     tree = Tree(relaxation, rounding, root.bound)

@@ -51,12 +51,17 @@ def rescue(search: Search, items: Iterable[int] = ()) -> None:
         meet_demands(selection)
         search.offer(selection.items)
         search.tighten(submodular_bound(selection))
-        for _, item in _ranked(selection):
-            if selection.full:
-                break
-            if selection.fits(item):
-                selection.toggle(item)
-        search.offer(selection.items)
+        top_up(selection)
+
+
+def top_up(selection: Selection, order: Iterable[int] | None = None) -> None:
+    """Add what fits in the given order, or by current gains, and offer the result."""
+    for item in [item for _, item in _ranked(selection)] if order is None else order:
+        if selection.full:
+            break
+        if item not in selection.items and selection.fits(item):
+            selection.toggle(item)
+    selection.search.offer(selection.items)
 
 
 def _start_from_largest(selection: Selection, start: set[int]) -> None:

@@ -1,6 +1,7 @@
 """The base model's LP, with the cuts that it has needed so far."""
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -33,29 +34,36 @@ class Relaxation:
         self._add([cut for cut in cuts if cut.node in model.u])
 
     def solve(self, lower: Floats, upper: Floats, stall: float, thorough: bool) -> Solution:
+        """The last of the `rounds`."""
+        return deque(self.rounds(lower, upper, stall, thorough), maxlen=1)[0]
+
+    def rounds(
+        self, lower: Floats, upper: Floats, stall: float, thorough: bool
+    ) -> Iterator[Solution]:
         """Solve and cut in turn, until the bound is low enough or no cut is violated.
 
         At a fractional point, also stop once a round closes less than the share `stall` of the
-        distance to the search's cutoff. The solution's multipliers match the LP's rows on return.
+        distance to the search's cutoff. The last solution's multipliers match the LP's rows.
         """
         previous = np.inf
         while True:
             self._retire()
             solution = self.lp.solve(lower, upper)
+            yield solution
             distance = solution.bound - max(self.search.cutoff, 0)
             if solution.bound <= self.search.cutoff:
-                return solution
+                return
             slack = self.lp.slack(solution.x)[len(self.model.rows) :]
             self._idle = np.where(slack > 1e-7, self._idle + 1, 0)
             progress, previous = previous - solution.bound, solution.bound
             if self.is_fractional(solution.x) and progress <= stall * distance:
-                return solution
+                return
             cuts = self._separator.cuts(solution.x, self._tolerance, thorough)
             # A cut that is already there is one that the LP cannot resolve.
-            known = {(cut.node, cut.origin) for cut in self.cuts} if progress <= 0 else ()
-            cuts = [cut for cut in cuts if (cut.node, cut.origin) not in known]
+            known = {(cut.node, cut.constant, cut.origin) for cut in self.cuts} if progress <= 0 else ()
+            cuts = [cut for cut in cuts if (cut.node, cut.constant, cut.origin) not in known]
             if not cuts:
-                return solution
+                return
             if progress <= 0:
                 self._idle[:] = 0
             self._add(cuts)

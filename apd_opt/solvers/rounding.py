@@ -1,4 +1,4 @@
-"""From LP points to allowed sets."""
+"""The heuristics of branch and cut: a first set, and sets from LP points."""
 
 import numpy as np
 
@@ -7,13 +7,18 @@ from apd_opt.solvers import greedy, local_search
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.selection import Selection
 
+_WARM_START_MOVES = 5
+_ROUNDING_MOVES = 20
+# The most that one heuristic may spend on the circuit; LP points are the better guide.
+_GATES = 30_000
+
 
 class Rounding:
     """Offers whole points as they are, and rounds fractional ones while that pays."""
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self.selection = Selection(search)
+        self._selection = Selection(search)
         self._seen = 0
         self._next = 0
 
@@ -26,18 +31,34 @@ class Rounding:
             self._next = self._seen + 1 + self._seen // 4
             self.round(x)
 
-    def round(self, x: Floats, candidates: list[int] | None = None) -> None:
-        """Keep the items at 1, fill up greedily from the fractional ones, then from `candidates`."""
-        values, selection = self._items(x), self.selection
-        selection.reset(np.flatnonzero(values > 1 - 1e-6).tolist())
-        support = np.flatnonzero((values > 1e-6) & (values <= 1 - 1e-6)).tolist()
-        if not selection.allowed:
+    def warm_start(self) -> None:
+        """Greedy and a few swaps, cut short where gains are dear."""
+        search, selection = self._search, self._selection
+        with search.optional(_GATES):
+            greedy.construct(selection)
+            if search.items is not None:
+                selection.reset(search.items)
+                local_search.improve(selection, moves=_WARM_START_MOVES)
+            return
+        selection.reset(selection.items)
+        greedy.top_up(selection)
+
+    def round(self, x: Floats) -> None:
+        """Keep the items at 1, fill up greedily from the fractional ones, and swap among those."""
+        search, selection, values = self._search, self._selection, self._items(x)
+        order = np.argsort(-values, kind="stable")[: (values > 1e-6).sum()]
+        whole = order[values[order] > 1 - 1e-6].tolist()
+        support = order[len(whole) :].tolist()
+        selection.place(whole)
+        greedy.top_up(selection, support)
+        with search.optional(_GATES):
+            selection.reset(whole)
             greedy.meet_demands(selection)
-        greedy.fill(selection, support)
-        if not selection.full:
-            greedy.fill(selection, candidates)
-        if self._search.offer(selection.items) is not None:
-            local_search.improve(selection, support, moves=20)
+            greedy.fill(selection, support)
+            if not selection.full:
+                greedy.fill(selection)
+            if search.offer(selection.items) is not None:
+                local_search.improve(selection, support, _ROUNDING_MOVES)
 
     def _items(self, x: Floats) -> Floats:
         return x[self._search.problem.first_item : self._search.problem.size]

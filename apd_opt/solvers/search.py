@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from fractions import Fraction
 from functools import cached_property
 from typing import Protocol
@@ -73,6 +73,11 @@ class Search:
     def oracle(self) -> Oracle:
         """The source of every value; assign to it to use another."""
         return Circuit(self.form, self.clock)
+
+    def optional(self, gates: int) -> AbstractContextManager[None]:
+        """Abandon the enclosed work if the oracle has to build more than so many gates for it."""
+        oracle = self.oracle
+        return oracle.allowance.within(gates) if isinstance(oracle, Circuit) else nullcontext()
 
     @property
     def items(self) -> frozenset[int] | None:

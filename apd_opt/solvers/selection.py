@@ -41,10 +41,13 @@ class Selection:
         return self.problem.k is not None and len(self.items) >= self.problem.k
 
     def reset(self, items: Iterable[int]) -> None:
-        wanted = set(items)
-        for item in self.items ^ wanted:
+        self.place(items)
+        self.search.oracle.select(self.problem.protected(self.items))
+
+    def place(self, items: Iterable[int]) -> None:
+        """As `reset`, without telling the oracle."""
+        for item in self.items ^ set(items):
             self.toggle(item)
-        self.search.oracle.select(self.problem.protected(wanted))
 
     def add(self, item: int) -> Number:
         """Add an item, and return what it gains."""

@@ -1,8 +1,9 @@
 """Finding the cuts that an LP point violates: for each node, the most violated of a few."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
+from typing import NamedTuple
 
 from apd_opt.backends.highs import Floats
 from apd_opt.evaluators.frontiers import Allowance, BlobCircuit
@@ -15,18 +16,41 @@ from apd_opt.network.nodeform import BlobForm, NodeForm
 _THRESHOLDS = (0.999, 0.5, 0.25, 1e-6)
 # A violation that the LP's own tolerance could leave standing is no reason for a cut.
 _NOISE = 3e-10
+# The gates that exact gains, or exact values at a fractional point, may take in one round.
+_GATES = 10_000
+# In a blob of so few reticulations, exact gains always pay.
+_SMALL = 12
 
-# A node, the bound on its H at the point, and a way to build the cut that gives it.
+PerNode = dict[int, float]
+Coefficients = dict[int, dict[int, float]]
+"""For each node, a number for each of some reticulations below it."""
 Candidate = tuple[int, float, Callable[[], Cut]]
+"""A node, the most that a cut allows its u at the point, and a way to build that cut."""
+
+
+class _Point(NamedTuple):
+    """An LP point in one blob: t where it is positive; u and 1 - t where u may be too high."""
+
+    t: PerNode
+    u: PerNode
+    room: PerNode
+
+    def dot(self, coefficients: PerNode) -> float:
+        return sum(coefficient * self.t[r] for r, coefficient in coefficients.items())
 
 
 class Separator:
-    """Separates over all the blobs of one model."""
+    """Separates over all the blobs of one model.
 
-    def __init__(self, form: NodeForm, model: BaseModel, allowance: Allowance) -> None:
+    With `exact` false it builds no gates. Its cuts still hold, but no longer make the model exact.
+    """
+
+    def __init__(
+        self, form: NodeForm, model: BaseModel, allowance: Allowance, exact: bool = True
+    ) -> None:
         self._allowance = allowance
         self._blobs = [
-            _BlobSeparator(blob, form, model, allowance)
+            _BlobSeparator(blob, form, model, allowance, exact)
             for blob in form.blobs
             if any(node in model.u for node in blob.below)
         ]
@@ -37,82 +61,110 @@ class Separator:
         If t is 0 or 1 on all reticulations and none is returned, the point's value is its APD.
         A `thorough` search computes exact gains and losses for the fractional reticulations.
         """
-        point = x.tolist()
+        values = x.tolist()
         cuts = []
         for blob in self._blobs:
             self._allowance.renew()
-            cuts += blob.cuts(point, tolerance, thorough)
+            cuts += blob.cuts(values, tolerance, thorough)
         return cuts
 
 
 class _BlobSeparator:
     def __init__(
-        self, blob: BlobForm, form: NodeForm, model: BaseModel, allowance: Allowance
+        self, blob: BlobForm, form: NodeForm, model: BaseModel, allowance: Allowance, exact: bool
     ) -> None:
         self._blob, self._model, self._weight = blob, model, form.weight
-        self._allowance = allowance
+        self._allowance, self._exact = allowance, exact
         self._circuit = BlobCircuit(blob, 0.0, allowance)
         self._upwards = [node for node in reversed(blob.below) if node in model.u]
         self._reticulations = [r for r in blob.reticulations if model.t[r] != ZERO]
-        self._satisfied: object = None
+        self._gains_affordable = exact
+        self._satisfied: tuple[_Point, bool] | None = None
 
     def cuts(self, x: list[float], tolerance: float, thorough: bool) -> list[Cut]:
-        t, u = self._model.t, self._model.u
-        y = {r: x[t[r]] for r in self._reticulations if x[t[r]] > 1e-12}
-        # Each node that could be overstated: its u, and its 1 - t.
-        claims = {
-            node: (claim, 1 - x[t[node]])
-            for node in self._upwards
-            if (claim := x[u[node]]) > _NOISE and claim * self._weight[node] > tolerance
-        }
-        if (y, claims, thorough) == self._satisfied:
+        t, u, weight = self._model.t, self._model.u, self._weight
+        nodes = [v for v in self._upwards if x[u[v]] > _NOISE and x[u[v]] * weight[v] > tolerance]
+        point = _Point(
+            {r: x[t[r]] for r in self._reticulations if x[t[r]] > 1e-12},
+            {node: x[u[node]] for node in nodes},
+            {node: 1 - x[t[node]] for node in nodes},
+        )
+        thorough = self._gains_affordable and (thorough or len(self._reticulations) <= _SMALL)
+        if (point, thorough) == self._satisfied:
             return []
 
-        best: dict[int, tuple[float, Callable[[], Cut]]] = {}
-        for node, allowed, build in self._candidates(y, claims, thorough):
-            excess = claims[node][0] - allowed
-            least = best[node][0] + 1e-12 if node in best else tolerance / self._weight[node]
-            if excess > max(least, _NOISE):
-                best[node] = excess, build
-        if not best:
-            self._satisfied = y, claims, thorough
+        excess = {node: max(tolerance / weight[node], _NOISE) for node in nodes}
+        builders = {}
+        for node, allowed, build in self._candidates(point, thorough):
+            if point.u[node] - allowed > excess[node] + 1e-12:
+                excess[node], builders[node] = point.u[node] - allowed, build
+        if not builders:
+            self._satisfied = point, thorough
         cuts = []
-        for _, build in best.values():
+        for build in builders.values():
             self._allowance.clock.check()
             cuts.append(build())
         return cuts
 
-    def _candidates(
-        self, y: dict[int, float], claims: dict[int, tuple[float, float]], thorough: bool
-    ) -> Iterator[Candidate]:
-        """Each cut to try, with the most that it allows its node's u at the point."""
-        sets = dict.fromkeys(frozenset(r for r in y if y[r] >= least) for least in _THRESHOLDS)
-        base_hit: dict[int, float] = {}
-        for step, chosen in enumerate(sets):
-            hit = self._hits(chosen, claims)
-            outside = [r for r in y if r not in chosen]
-            gains = self._gains(outside, hit) if thorough else {}
-            spread = {} if thorough else self._spread(y, chosen)
-            for node, (_, room) in claims.items():
-                exact = gains.get(node, {})
-                rest = _dot(exact, y) if thorough else (1 - hit[node]) * spread[node]
-                build = partial(self._submodular_cut, node, chosen, hit[node], hit[node], exact, {})
-                yield node, hit[node] * room + rest, build
-
-            if not step:
-                base, base_hit, base_gains = chosen, hit, gains
-            elif thorough:
-                for node, losses in self._losses(chosen - base, hit).items():
-                    exact = {r: g for r, g in base_gains.get(node, {}).items() if r not in chosen}
-                    constant = hit[node] - sum(losses.values())
-                    allowed = constant * claims[node][1] + _dot(exact, y) + _dot(losses, y)
-                    build = partial(
-                        self._submodular_cut, node, base, base_hit[node], constant, exact, losses
-                    )
-                    yield node, allowed, build
-
+    def _candidates(self, point: _Point, thorough: bool) -> Iterator[Candidate]:
+        rounded = (frozenset(r for r, t in point.t.items() if t >= low) for low in _THRESHOLDS)
+        sets = list(dict.fromkeys(rounded))
+        if thorough and len(sets) > 1:
+            self._gains_affordable = False
+            with self._allowance.within(_GATES):
+                found = list(self._exact_cuts(point, sets))
+                self._gains_affordable = True
+        if thorough and len(sets) > 1 and self._gains_affordable:
+            yield from found
+        else:
+            for chosen in sets:
+                yield from self._harris_cuts(point, chosen, needed=len(sets) == 1)
         if len(sets) > 1:
-            yield from self._tangents(y, claims)
+            yield from self._tangents(point)
+
+    def _harris_cuts(self, point: _Point, chosen: frozenset[int], needed: bool) -> Iterator[Candidate]:
+        """The cuts at one set. Unless they are `needed` exactly, a bound on H may stand in."""
+        hit = None
+        if self._exact:
+            with self._allowance.within(math.inf if needed else _GATES):
+                hit = self._hits(chosen, point.u)
+        if hit is None:
+            descents = self._descents(chosen, avoiding=chosen)
+            hit = {v: 1 - math.prod(1 - pi for pi in descents[v].values()) for v in point.u}
+
+        # For each node, the sum of pi(node, r) t(r) by paths that avoid the set.
+        spread: PerNode = {}
+        for node in self._upwards:
+            spread[node] = sum(
+                probability * (point.t.get(child, 0.0) + spread.get(child, 0.0))
+                for child, probability in self._blob.below[node]
+                if child not in chosen
+            )
+        for node, c in hit.items():
+            allowed = c * point.room[node] + (1 - c) * spread[node]
+            yield node, allowed, partial(self._submodular_cut, node, chosen, c, c, {}, {})
+
+    def _exact_cuts(self, point: _Point, sets: list[frozenset[int]]) -> Iterator[Candidate]:
+        """With exact gains: the cuts at each set, and those from the first set to each other."""
+
+        def candidate(
+            node: int, base: frozenset[int], hit: float, top: float, gains: PerNode, losses: PerNode
+        ) -> Candidate:
+            constant = top - sum(losses.values())
+            allowed = constant * point.room[node] + point.dot(gains) + point.dot(losses)
+            build = partial(self._submodular_cut, node, base, hit, constant, gains, losses)
+            return node, allowed, build
+
+        first: tuple[PerNode, Coefficients] | None = None
+        for chosen in sets:
+            hit = self._hits(chosen, point.u)
+            gains = self._differences(point.t.keys() - chosen, hit)
+            for node, c in hit.items():
+                yield candidate(node, chosen, c, c, gains.get(node, {}), {})
+            base_hit, base_gains = first = first or (hit, gains)
+            for node, losses in self._differences(chosen - sets[0], hit).items():
+                outside = {r: g for r, g in base_gains.get(node, {}).items() if r not in chosen}
+                yield candidate(node, sets[0], base_hit[node], hit[node], outside, losses)
 
     def _submodular_cut(
         self,
@@ -120,66 +172,44 @@ class _BlobSeparator:
         base: frozenset[int],
         base_hit: float,
         constant: float,
-        exact: dict[int, float],
-        losses: dict[int, float],
+        exact: PerNode,
+        losses: PerNode,
     ) -> Cut:
         gains = {r: (1 - base_hit) * pi for r, pi in descent(self._blob, node, base).items()}
         origin = Submodular(base, frozenset(losses), frozenset(exact))
         return Cut(node, constant, gains | exact | losses, origin)
 
-    def _tangents(
-        self, y: dict[int, float], claims: dict[int, tuple[float, float]]
-    ) -> Iterator[Candidate]:
-        below: dict[int, dict[int, float]] = {}
-        for node in self._upwards:
-            below[node] = pi = {}
-            for child, probability in self._blob.below[node]:
-                if child in y:
-                    pi[child] = pi.get(child, 0.0) + probability
-                for r, share in below.get(child, {}).items():
-                    pi[r] = pi.get(r, 0.0) + probability * share
-            if node in claims and (room := claims[node][1]) > 1e-9:
-                exponent = sum(hazard(share) * y[r] for r, share in pi.items()) / room
-                if exponent < 30:
-                    build = partial(product_cut, self._blob, node, exponent)
-                    yield node, -room * math.expm1(-exponent), build
+    def _tangents(self, point: _Point) -> Iterator[Candidate]:
+        descents = self._descents(point.t)
+        for node, room in point.room.items():
+            total = sum(hazard(pi) * point.t[r] for r, pi in descents[node].items())
+            if total < 30 * room:
+                build = partial(product_cut, self._blob, node, total / room)
+                yield node, -room * math.expm1(-total / room), build
 
-    def _hits(
-        self, chosen: frozenset[int], nodes: dict[int, tuple[float, float]]
-    ) -> dict[int, float]:
+    def _descents(self, targets: Collection[int], avoiding: Collection[int] = ()) -> Coefficients:
+        """pi(node, r) for every node and each target r, by paths that pass none of `avoiding`."""
+        descents: Coefficients = {}
+        for node in self._upwards:
+            descents[node] = pi = {}
+            for child, probability in self._blob.below[node]:
+                if child in targets:
+                    pi[child] = pi.get(child, 0.0) + probability
+                if child in descents and child not in avoiding:
+                    for r, share in descents[child].items():
+                        pi[r] = pi.get(r, 0.0) + probability * share
+        return descents
+
+    def _hits(self, chosen: frozenset[int], nodes: Collection[int]) -> PerNode:
         for reticulation in self._circuit.sure ^ chosen:
             self._circuit.flip(reticulation)
         return {node: self._circuit.hit(node) for node in nodes}
 
-    def _spread(self, y: dict[int, float], chosen: frozenset[int]) -> dict[int, float]:
-        """For each node, the sum of pi(node, r) y(r) by paths that avoid `chosen`."""
-        spread: dict[int, float] = {}
-        for node in self._upwards:
-            total = 0.0
-            for child, probability in self._blob.below[node]:
-                if child not in chosen:
-                    total += probability * (y.get(child, 0.0) + spread.get(child, 0.0))
-            spread[node] = total
-        return spread
-
-    def _gains(self, outside: list[int], hit: dict[int, float]) -> dict[int, dict[int, float]]:
-        """For each node, what each of the reticulations `outside` the sure set would add."""
-        gains: dict[int, dict[int, float]] = {}
-        for r in outside:
+    def _differences(self, flipped: Collection[int], hit: PerNode) -> Coefficients:
+        """For each node, by how much H changes when each reticulation alone is flipped."""
+        differences: Coefficients = {}
+        for r in sorted(flipped):
             with self._circuit.supposing(r) as above:
                 for node in hit.keys() & above:
-                    gains.setdefault(node, {})[r] = max(self._circuit.hit(node) - hit[node], 0.0)
-        return gains
-
-    def _losses(self, inside: frozenset[int], hit: dict[int, float]) -> dict[int, dict[int, float]]:
-        """For each node, what it would lose without each of the reticulations `inside`."""
-        losses: dict[int, dict[int, float]] = {}
-        for r in sorted(inside):
-            with self._circuit.supposing(r) as above:
-                for node in hit.keys() & above:
-                    losses.setdefault(node, {})[r] = max(hit[node] - self._circuit.hit(node), 0.0)
-        return losses
-
-
-def _dot(coefficients: dict[int, float], y: dict[int, float]) -> float:
-    return sum(coefficient * y[r] for r, coefficient in coefficients.items())
+                    differences.setdefault(node, {})[r] = abs(self._circuit.hit(node) - hit[node])
+        return differences

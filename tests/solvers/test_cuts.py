@@ -35,7 +35,7 @@ def test_no_row_or_cut_removes_a_real_set():
     for seed in range(60):
         search = Search(Problem(awkward_network(seed, taxa=6, reticulations=12), k=6))
         model, rng = base_model(search.problem, search.form), random.Random(seed)
-        separator = Separator(search.form, model, Allowance(10**6, None))
+        separator = Separator(search.form, model, Allowance(10**6, None), exact=seed % 4 > 0)
         found = []
         for attempt in range(8):
             x = [rng.choice([0, 1, rng.random(), rng.random()]) for _ in model.keys]
@@ -92,7 +92,7 @@ def test_presolve_keeps_an_optimal_set():
 def test_branching_alone_finds_the_optimum(most_waiting, monkeypatch):
     """With no heuristic to find it first, a tree that lost a branch would miss it."""
     monkeypatch.setattr(branching, "_MOST_WAITING", most_waiting)
-    monkeypatch.setattr(cuts.greedy, "construct", lambda _: None)
+    monkeypatch.setattr(cuts.Rounding, "warm_start", lambda _: None)
     monkeypatch.setattr(cuts.Rounding, "round", lambda *_: None)
     for seed in range(150):
         case = Case(seed, options=["budget", *(["groups"], ["sites"], ["average"])[seed % 3]])
