@@ -71,8 +71,8 @@ class LinearProgram:
         self._scale = _SCALED_VALUE / max(magnitude, 1e-6 * self.objective.max(), 1e-200)
 
         self._highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        for option in _OPTIONS.items():
+            self._highs.setOptionValue(*option)
         self._highs.addVars(len(self._free), *self._box)
         indices = np.arange(len(self._free), dtype=np.int32)
         self._highs.changeColsCost(len(indices), indices, -self._scale * self.objective[self._free])

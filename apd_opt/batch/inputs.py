@@ -11,7 +11,7 @@ from apd_opt.batch.manifest import Instance, read_manifest
 from apd_opt.batch.results import holds_results, one_line
 from apd_opt.batch.task import Key, Options, Task
 from apd_opt.errors import InputError
-from apd_opt.formats.reader import _build, _entries
+from apd_opt.formats.reader import build_entry, find_entries
 from apd_opt.formats.side_tables import read_costs
 from apd_opt.formats.source import opened
 from apd_opt.models.problem import Problem
@@ -83,7 +83,7 @@ def read_tasks(
     key = partial(Key, instance.name)
     try:
         with opened(instance.file) as source:
-            entries = dict(enumerate(_entries(source, options.format), 1))
+            entries = dict(enumerate(find_entries(source, options.format), 1))
         if options.network is not None and options.network not in entries:
             raise InputError(f"there is no network {options.network} in {instance.file}")
         costs = None if instance.costs is None else read_costs(instance.costs)
@@ -95,7 +95,7 @@ def read_tasks(
         if key(number) in done or options.network not in (None, number):
             continue
         try:
-            network = _build(source, entry, options.missing_length, options.clip_negative)
+            network = build_entry(source, entry, options.missing_length, options.clip_negative)
             problem = Problem(network, instance.k, budget=instance.budget, costs=costs)
         except Exception as error:
             yield key(number), error

@@ -16,9 +16,8 @@ from apd_opt.errors import InputError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "Here NETWORK is a folder, a file of one or more networks, or a manifest such as "
-        "instances/manifest.json, and not standard input. Every network in it gets a row, unless "
-        "--network picks one from each file. Run the same command again to resume."
+        "Every network gets a row, unless --network picks one from each file. Run the same command "
+        "again to resume."
     )
     parser.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="the CSV table to write or resume"
@@ -36,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address"
     )
     add_method_options(parser)
-    add_network_options(parser)
+    add_network_options(parser, "a folder, a file of one or more networks, or a manifest.json")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -9,13 +9,11 @@ from apd_opt.formats.reader import FORMATS, read, read_all
 from apd_opt.network.names import NameIndex
 from apd_opt.network.network import Network
 
+_ONE_FILE = "a Newick or NEXUS file, an edge table or a program's output; - for standard input"
 
-def add_network_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "path",
-        metavar="NETWORK",
-        help="a Newick or NEXUS file, an edge table or a program's output; - for standard input",
-    )
+
+def add_network_options(parser: argparse.ArgumentParser, source: str = _ONE_FILE) -> None:
+    parser.add_argument("path", metavar="NETWORK", help=source)
     group = parser.add_argument_group("reading the network")
     group.add_argument(
         "--format", choices=list(FORMATS), help="the file's format (default: tell by its content)"

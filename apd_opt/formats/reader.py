@@ -85,13 +85,13 @@ def read_all(
 ) -> list[Network]:
     """Read every network of a bootstrap or posterior file. The options are those of `read`."""
     with opened(path) as source:
-        entries = _entries(source, format)
+        entries = find_entries(source, format)
         has_samples = not entries[0].summary
         networks = []
         for number, entry in enumerate(entries, 1):
             if not (has_samples and entry.summary):
                 with prefixed(f"network {number}"):
-                    networks.append(_build(source, entry, missing_length, clip_negative))
+                    networks.append(build_entry(source, entry, missing_length, clip_negative))
         return networks
 
 
@@ -100,7 +100,7 @@ def _select(
 ) -> Network:
     if isinstance(number, bool) or not hasattr(number, "__index__") or number < 1:
         raise InputError(f"--network counts from 1, so it cannot be {number!r}")
-    entries = _entries(source, format)
+    entries = find_entries(source, format)
     held = f"the file holds {count(len(entries), 'network')}"
     if number > len(entries):
         raise InputError(f"there is no network {number}: {held}")
@@ -109,10 +109,11 @@ def _select(
         source.warnings.append(
             f"{held}; read the first (--network N picks another{next(best, '')})"
         )
-    return _build(source, entries[number - 1], missing_length, clip_negative)
+    return build_entry(source, entries[number - 1], missing_length, clip_negative)
 
 
-def _entries(source: Source, format: str | None) -> list[Entry]:
+def find_entries(source: Source, format: str | None) -> list[Entry]:
+    """The networks in a source, each still unread, so that a broken one spoils no other."""
     if format is None:
         entries = _recognise(source)
     elif format not in list(FORMATS):
@@ -140,7 +141,9 @@ def _recognise(source: Source) -> list[Entry]:
     return edge_table.entries(source) if not entries and edge_table.resembles(text) else entries
 
 
-def _build(source: Source, entry: Entry, missing_length: object, clip_negative: bool) -> Network:
+def build_entry(
+    source: Source, entry: Entry, missing_length: object, clip_negative: bool
+) -> Network:
     with bulk_allocation():
         draft = entry.read()
         draft.warnings[:0] = source.warnings

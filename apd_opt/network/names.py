@@ -56,4 +56,4 @@ class NameIndex:
 def _fold(name: str) -> str:
     from unicodedata import normalize
 
-    return normalize("NFC", name).replace("_", " ").strip().casefold()
+    return normalize("NFKC", name).replace("_", " ").strip().casefold()

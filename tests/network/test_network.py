@@ -67,6 +67,7 @@ def test_a_network_is_immutable():
 def test_names_match_loosely_only_when_unambiguous():
     network = Network([("r", name, 1) for name in ("Homo_sapiens", "ab", "AB")])
     assert network.find_taxa(["homo sapiens", "ab"]) == [1, 2]
+    assert network.find_taxa(["Homo\N{NO-BREAK SPACE}sapiens"]) == [1]
     with pytest.raises(InputError, match="spell it exactly"):
         network.find_taxa(["Ab"])
     with pytest.raises(InputError, match="did you mean 'Homo_sapiens'"):
