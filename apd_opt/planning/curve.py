@@ -37,7 +37,10 @@ _SAMPLED_GREEDY = "greedy's values are estimates from sampled switchings"
 
 
 class Point(NamedTuple):
-    """A k or a budget, the best `Result` within it, and greedy's APD (None if infeasible)."""
+    """A k or a budget, the best `Result` within it, and greedy's APD.
+
+    `greedy` is None if the point is infeasible, or if the run was stopped there.
+    """
 
     limit: float
     result: Result

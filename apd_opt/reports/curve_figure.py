@@ -55,7 +55,7 @@ def _draw_values(axes: Axes, curve: Curve, answer: tuple[float, float] | None) -
     axes.plot(limits, best, "o-", color=BLUE, markersize=size, label=name)
     axes.plot(limits, greedy, "x--", color=VERMILION, markersize=size, lw=1, label="Greedy")
     if not proved:
-        bounds = [point.result.bound for point in curve.points]
+        bounds = np.minimum([point.result.bound for point in curve.points], curve.total)
         axes.fill_between(
             limits, best, bounds, color=BLUE, alpha=0.15, lw=0, label="Up to the bound"
         )

@@ -103,7 +103,7 @@ def _caption(problem: Problem, chosen: int, result: Result | None, sampled: bool
 def _sheet(frame: Frame, title: str, remarks: list[str]) -> tuple[Axes, float]:
     """Axes with the frame from 0 up, the caption above and room for the legend below.
 
-    Also returns how much the caption and legend are enlarged, to suit a large figure.
+    Also returns the zoom that keeps the caption and the legend legible in a large figure.
     """
     zoom = max(1.0, frame.width / 560)
     width = max(frame.width, _LEGEND_WIDTH * zoom, 10 * zoom * _width(title))

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 MAX_RANKED = 5_000
 _OPEN_ROWS = 60
 _CURVE_STEPS = 20
+# On a dense network no point can build on the last.
+_DENSE_STEPS = 4
 
 _TITLES = {
     "budget": "Budget",
@@ -201,7 +203,8 @@ class _Page:
         limit = min(Fraction(given), axis.whole)
         least = _CURVE_STEPS if axis.name == "k" else axis.whole / 10
         last = min(axis.whole, Fraction(max(2 * limit, least)))
-        step = round_step(last / _CURVE_STEPS)
+        dense = result.status == "estimated" or result.method == "enumeration"
+        step = round_step(last / (_DENSE_STEPS if dense else _CURVE_STEPS))
         step = max(step, Fraction(1)) if axis.name == "k" else step
         steps = (min(step * place, last) for place in range(_CURVE_STEPS + 1))
         return trace(self._maximiser, axis, sorted({limit, *steps})), float(limit)
