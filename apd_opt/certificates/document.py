@@ -15,7 +15,6 @@ from apd_opt.evaluators.circuit import Circuit
 from apd_opt.models.problem import Problem
 from apd_opt.models.rows import Row
 from apd_opt.network.network import Network
-from apd_opt.network.nodeform import NodeForm
 from apd_opt.network.numbers import exact, format_fraction
 
 _ONE_PER_LINE = ("groups", "costs", "holdings", "networks", "cuts", "steps")
@@ -53,7 +52,7 @@ def write_certificate(
     With both a target and `items`, the proof is about the sets that cost less. It is None if the
     items cost nothing.
     """
-    form, question = NodeForm(problem.networks, exact), question_of(problem)
+    form, question = problem.form(exact), question_of(problem)
     if proof is None:
         # The row says that a sum of non-negative terms is at most -1, which outweighs t and u.
         row = "limit" if problem.costs is None else "budget"

@@ -4,7 +4,7 @@ import argparse
 
 from apd_opt._clock import Clock
 from apd_opt._files import check_writable, write_text
-from apd_opt.cli.method_options import add_method_options, progress_line, time_left
+from apd_opt.cli.method_options import add_method_options, method_arguments, progress_line
 from apd_opt.cli.output import add_json_option, columns, emit
 from apd_opt.cli.problem_options import add_problem_options, load_problem
 from apd_opt.formats.csv_output import to_csv
@@ -42,13 +42,8 @@ def run(args: argparse.Namespace) -> int:
             problem.replace(k=None),
             args.k,
             budget=args.budget,
-            method=args.method,
-            solver=args.solver,
-            time_limit=time_left(args, reading.elapsed),
-            gap=args.gap,
-            seed=args.seed,
-            presolve=args.presolve,
             progress=progress,
+            **method_arguments(args, reading.elapsed),
         )
     if args.csv:
         write_text(args.csv, to_csv(*curve_table(found, sets=True)))

@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from apd_opt.solvers.result import format_gap, relative_gap
 from apd_opt.solvers.settings import DEFAULT_GAP, METHODS, Progress
@@ -35,10 +36,13 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def time_left(args: argparse.Namespace, spent: float) -> float | None:
-    """What reading the input has left of the time limit. A bad limit passes through."""
-    limit: float | None = args.time_limit
-    return max(limit - spent, 0.0) if limit is not None and limit >= 0 else limit
+def method_arguments(args: argparse.Namespace, spent: float) -> dict[str, Any]:
+    """The options as keywords, with the seconds `spent` on reading taken from the time limit."""
+    names = ("method", "solver", "time_limit", "gap", "seed", "presolve")
+    arguments = {name: getattr(args, name) for name in names}
+    if args.time_limit is not None and args.time_limit >= 0:
+        arguments["time_limit"] = max(args.time_limit - spent, 0.0)
+    return arguments
 
 
 @contextmanager

@@ -101,7 +101,8 @@ def _groups(args: argparse.Namespace, members: Mapping[str, list[str]]) -> list[
 
 def _limits(values: list[str] | None, names: list[str]) -> dict[str, int]:
     """Each group's limit; one given by name overrules one given for all."""
-    index, limits = NameIndex(names, "group"), {}
+    index = NameIndex(names, "group")
+    limits: dict[str, int] = {}
     for value in sorted(values or (), key=lambda value: "=" in value):
         name, named, number = value.rpartition("=")
         limit = amounts.whole(number, "a group's limit")

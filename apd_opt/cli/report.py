@@ -4,7 +4,7 @@ import argparse
 import shlex
 
 from apd_opt._clock import Clock
-from apd_opt.cli.method_options import add_method_options, progress_line, time_left
+from apd_opt.cli.method_options import add_method_options, method_arguments, progress_line
 from apd_opt.cli.output import add_json_option, emit
 from apd_opt.cli.problem_options import add_problem_options, load_problem
 from apd_opt.reports.page import report
@@ -26,13 +26,8 @@ def run(args: argparse.Namespace) -> int:
             problem,
             path=args.output,
             command=shlex.join(["apd-opt", *args.words]),
-            method=args.method,
-            solver=args.solver,
-            time_limit=time_left(args, reading.elapsed),
-            gap=args.gap,
-            seed=args.seed,
-            presolve=args.presolve,
             progress=progress,
+            **method_arguments(args, reading.elapsed),
         )
     data = {**result.to_dict(), "file": args.output}
     emit(args, data, f"{result}\n\nWrote {args.output}", result.warnings, notes)

@@ -4,7 +4,7 @@ import argparse
 
 from apd_opt._clock import Clock
 from apd_opt._files import check_writable, write_text
-from apd_opt.cli.method_options import add_method_options, progress_line, time_left
+from apd_opt.cli.method_options import add_method_options, method_arguments, progress_line
 from apd_opt.cli.output import add_json_option, emit
 from apd_opt.cli.problem_options import add_problem_options, load_problem
 from apd_opt.planning.solve import solve
@@ -46,18 +46,13 @@ def run(args: argparse.Namespace) -> int:
     with progress_line() as progress:
         result = solve(
             problem,
-            method=args.method,
-            solver=args.solver,
-            time_limit=time_left(args, reading.elapsed),
-            gap=args.gap,
-            seed=args.seed,
-            presolve=args.presolve,
             exact=args.exact,
             certificate=args.certificate,
             at_least=args.at_least,
             alternatives=args.alternatives,
             differ=args.differ,
             progress=progress,
+            **method_arguments(args, reading.elapsed),
         )
     warnings = list(result.warnings)
     if result.status != "infeasible":

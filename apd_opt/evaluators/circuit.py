@@ -143,7 +143,8 @@ class Circuit:
         A switching is a monotone threshold process. By Harris's inequality, v is then no likelier
         to miss the current set when r descends from it than otherwise.
         """
-        weight, lifts = self.form.weight, {}
+        weight = self.form.weight
+        lifts: dict[int, Number] = {}
         for blob in self.form.blobs:
             above = dict.fromkeys(blob.nodes, self.form.zero)
             for node, edges in blob.below.items():

@@ -72,7 +72,7 @@ class SubsetSweep:
 
         slots = np.array([slot[leaf] for leaf in network.leaves], dtype=np.int16)
         chosen = (np.sort(slots[part], axis=1) for part in sets(len(slots), k))
-        return table[np.concatenate([_ranks(part, self.width) for part in chosen])]
+        return table.take(np.concatenate([_ranks(part, self.width) for part in chosen]))
 
 
 def sets(count: int, most: int) -> list[Sets]:

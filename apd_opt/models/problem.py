@@ -15,6 +15,8 @@ from apd_opt.models.amounts import Amount
 from apd_opt.models.rows import Row
 from apd_opt.network.names import NameIndex
 from apd_opt.network.network import Network
+from apd_opt.network.nodeform import NodeForm
+from apd_opt.network.numbers import Arithmetic
 
 MAX_COST = 10**100
 
@@ -83,6 +85,7 @@ class Problem:
         self.networks = _checked_networks(network)
         self.taxa = self.networks[0].taxa
         self.warnings: list[str] = []
+        self._forms: dict[Arithmetic, NodeForm] = {}
 
         self.sites = None if sites is None else tuple(sorted(sites))
         self.items = self.taxa if self.sites is None else self.sites
@@ -153,8 +156,14 @@ class Problem:
         """A copy with some attributes changed."""
         changed = copy.copy(self)
         vars(changed).pop("demands", None)
-        vars(changed).update(fields)
+        vars(changed).update(fields, _forms={} if "networks" in fields else self._forms)
         return changed
+
+    def form(self, number: Arithmetic = float) -> NodeForm:
+        """The node form of the networks, built once for a problem and all its copies."""
+        if number not in self._forms:
+            self._forms[number] = NodeForm(self.networks, number)
+        return self._forms[number]
 
     def holds(self, item: int) -> tuple[int, ...]:
         """The taxa that an item protects."""

@@ -16,7 +16,6 @@ from apd_opt.evaluators.sampling import Estimate
 from apd_opt.models.amounts import Amount
 from apd_opt.models.problem import Group, Problem
 from apd_opt.network.network import Network
-from apd_opt.network.nodeform import NodeForm
 from apd_opt.network.numbers import exact
 from apd_opt.planning.conflict import conflict
 from apd_opt.planning.maximise import Maximiser
@@ -238,7 +237,7 @@ class _Tree:
 
     def __init__(self, problem: Problem, method: str) -> None:
         self._problem, self._method = problem, "greedy" if method == "auto" else method
-        form = NodeForm(problem.networks, exact)
+        form = problem.form(exact)
         sure = form.sure_hits(problem.required)
         weight = [form.zero if hit else w for w, hit in zip(form.weight, sure, strict=True)]
         paths = trees.long_paths(form, weight, {*problem.required, *problem.excluded})

@@ -12,7 +12,7 @@ from apd_opt.evaluators.sampling import Estimate
 from apd_opt.models.cuts import Cut
 from apd_opt.models.problem import Problem
 from apd_opt.planning.feasibility import allowed_set
-from apd_opt.solvers import greedy, methods, trees
+from apd_opt.solvers import methods
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.settings import DEFAULT_GAP, HEURISTICS, SMALLEST_FLOAT_GAP, Settings
 from apd_opt.solvers.trimming import tidy
@@ -36,16 +36,14 @@ class Maximiser:
         starts: Iterable[frozenset[int]] = (),
     ) -> Search:
         """The search, after it has ended or been stopped. It ignores the problem's target."""
-        if self.settings.gap >= SMALLEST_FLOAT_GAP:
-            return self._run(Search(problem, self.settings, self.clock, goal=goal), starts)
-        if self.settings.method == "blob-dp" or trees.applies(problem):
-            settings = self.settings
-            if settings.method in ("compact", "cpsat", "enumeration") or settings.solver:
-                return self.prove(problem, goal)[0]
-            return self._run(Search(problem, settings, self.clock, goal=goal, rational=True), ())
-        if self.settings.method in HEURISTICS:
-            return self._run(Search(problem, self.settings, self.clock, goal=goal), starts)
-        return self.prove(problem, goal)[0]
+        settings = self.settings
+        strict = settings.gap < SMALLEST_FLOAT_GAP
+        rational = strict and methods.runs_in_rationals(problem, settings)
+        if strict and not rational and settings.method not in HEURISTICS:
+            return self.prove(problem, goal)[0]
+        return self._run(
+            Search(problem, settings, self.clock, goal=goal, rational=rational), starts
+        )
 
     def prove(self, problem: Problem, goal: Fraction | None = None) -> tuple[Search, "Proof"]:
         """Find a set in floats, with up to half the time, and then bound the rest exactly."""
@@ -85,7 +83,7 @@ class Maximiser:
                 search.offer(items)
             methods.run(search, self.pool)
         if search.items is None and not search.infeasible:
-            greedy.rescue(search)
+            methods.rescue(search)
         _finish(search)
         return search
 

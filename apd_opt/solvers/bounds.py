@@ -17,20 +17,27 @@ from apd_opt.solvers.trees import long_paths
 def submodular_bound(selection: Selection) -> Number:
     """A bound on the optimum from the gains against the selection's items."""
     search, problem = selection.search, selection.problem
-    oracle = search.oracle
-    value = oracle.value(problem.protected(selection.items))
+    value = search.oracle.value(problem.protected(selection.items))
     barred = {decision - problem.first_item for decision in problem.excluded}
     gains = [0 if item in barred else gain for item, gain in enumerate(selection.gain_bounds())]
 
     room = [sum(gains)]
     if problem.capacity is not None:
         room.append(_fractional_knapsack(gains, problem.prices, problem.capacity))
-    if isinstance(oracle, Circuit) and problem.sites is None and len(problem.networks) == 1:
-        # Taxa that share anchors gain there only once: the same argument, on a tree.
-        unclaimed = oracle.unclaimed(oracle.lift_bounds())
-        gains = list(long_paths(search.form, unclaimed, barred).values())
-    room.append(sum(sorted(gains, reverse=True)[: problem.k]))
+    shares = path_gains(selection).values() or gains
+    room.append(sum(sorted(shares, reverse=True)[: problem.k]))
     return value + min(room)
+
+
+def path_gains(selection: Selection) -> dict[int, Number]:
+    """Bounds on the gains of taxa that count each shared anchor once; empty where there are none.
+
+    No k taxa together gain more than the k largest of these.
+    """
+    search, problem, oracle = selection.search, selection.problem, selection.search.oracle
+    if not isinstance(oracle, Circuit) or problem.sites is not None or len(problem.networks) > 1:
+        return {}
+    return long_paths(search.form, oracle.unclaimed(oracle.lift_bounds()), {*problem.excluded})
 
 
 def total_bound(form: NodeForm) -> Number:

@@ -15,8 +15,12 @@ from apd_opt.solvers.rounding import Rounding
 State = NDArray[np.int8]
 """For each column that can be branched on: 0, 1 or `_FREE`."""
 _FREE = -1
+Node = tuple[float, State]
+"""A part of the search, and a bound on it."""
 
+# A node stops cutting once a round closes less than this share of its distance to the cutoff.
 _STALL = 0.3
+# Columns are tried in order of expected fall, up to the first that has been tried often enough.
 _PROBES = 6
 _RELIABLE = 2
 # With this many nodes waiting, new ones are searched depth first, which bounds memory.
@@ -52,7 +56,7 @@ class Tree:
 
         self._order = itertools.count()
         self._waiting: list[tuple[float, int, State]] = []
-        self._stack: list[tuple[float, State]] = [(bound, np.full(len(position), _FREE, np.int8))]
+        self._stack: list[Node] = [(bound, np.full(len(position), _FREE, np.int8))]
         self.discarded = -math.inf
 
     def explore(self) -> Iterator[float]:
@@ -73,7 +77,7 @@ class Tree:
             yield max([self.discarded, *open_bounds])
         yield self.discarded
 
-    def _queue(self, children: list[tuple[float, State]]) -> None:
+    def _queue(self, children: list[Node]) -> None:
         """Dive into the best child while it stays well above the cutoff; the rest wait."""
         children.sort(key=lambda child: child[0])
         top = -self._waiting[0][0] if self._waiting else -math.inf
@@ -84,7 +88,7 @@ class Tree:
             else:
                 heapq.heappush(self._waiting, (-bound, next(self._order), state))
 
-    def _process(self, bound: float, state: State) -> list[tuple[float, State]]:
+    def _process(self, bound: float, state: State) -> list[Node]:
         """Bound a node, and return its children."""
         search = self._search
         search.clock.check()
@@ -116,57 +120,50 @@ class Tree:
         state[settled] = gains[settled] > 0
         self.discarded = max(self.discarded, flipped[settled].max(initial=-math.inf))
 
-    def _child(self, state: State, index: int, value: int) -> State | None:
-        """Fix a column, and with a 0 all that lie below it. None if one of those is 1."""
-        child = state.copy()
-        stack = [index]
-        while stack:
-            index = stack.pop()
-            if child[index] == 1:
-                return None
-            child[index] = value
-            if not value:
-                stack += self._sources.get(index, ())
-        return child
-
-    def _branch(self, bound: float, state: State, solution: Solution) -> list[tuple[float, State]]:
+    def _branch(self, bound: float, state: State, solution: Solution) -> list[Node]:
         x = solution.x[self._columns]
         distance = np.stack([x, 1 - x])
         fractional = np.flatnonzero((state == _FREE) & (distance.min(axis=0) > INTEGRALITY))
         if not len(fractional):
-            # Rounding errors keep the bound up, or a demand fails by less than the LP can see.
-            free = np.flatnonzero(self._is_item & (state == _FREE))
-            if not len(free):
-                return [(bound, state)]
-            index = int(free[np.argmax(x[free])])
-            return [
-                (bound, child)
-                for v in (0, 1)
-                if (child := self._child(state, index, v)) is not None
-            ]
+            return self._split(bound, state, x)
 
+        # No fall counts for more than it takes to reach the cutoff, or for nothing at all.
+        most = bound - max(self._search.cutoff, 0)
+        least = 1e-6 * most
         average = self._falls.sum() / self._trials.sum() if self._trials.any() else 1.0
         rates = np.where(self._trials > 0, self._falls / np.maximum(self._trials, 1), average)
-        reach = bound - max(self._search.cutoff, 0)
-        scores = np.clip(rates * distance, 1e-6 * reach, None).prod(axis=0)[fractional]
+        expected = np.maximum(rates * distance, least).prod(axis=0)[fractional]
 
-        best_score, best, stale = -1.0, [], 0
-        for index in fractional[np.argsort(-scores, kind="stable")].tolist():
-            children, falls = [], []
-            for value in (0, 1):
-                child = self._child(state, index, value)
-                below = -math.inf if child is None else self._probe(child)
-                falls.append(min(max(solution.bound - below, 1e-6 * reach), reach))
-                self._falls[value, index] += falls[-1] / distance[value, index]
-                self._trials[value, index] += 1
-                if child is not None:
-                    children.append((min(bound, below), child))
-            if falls[0] * falls[1] > best_score:
-                best_score, best = falls[0] * falls[1], children
-            stale += 1
-            if stale >= _PROBES or max(falls) >= reach or self._trials[0, index] > _RELIABLE:
+        best: tuple[float, list[Node]] = -1.0, []
+        for index in fractional[np.argsort(-expected, kind="stable")[:_PROBES]].tolist():
+            probes = [self._probe(state, index, value) for value in (0, 1)]
+            falls = np.clip([solution.bound - below for below, _ in probes], least, most)
+            self._falls[:, index] += falls / distance[:, index]
+            self._trials[:, index] += 1
+            if falls.prod() > best[0]:
+                best = falls.prod(), [(min(bound, below), child) for below, child in probes]
+            if falls.max() >= most or self._trials[0, index] > _RELIABLE:
                 break
-        return best
+        return best[1]
 
-    def _probe(self, state: State) -> float:
-        return self._relaxation.lp.solve(*self._box(state)).bound
+    def _split(self, bound: float, state: State, x: Floats) -> list[Node]:
+        """At a whole point: rounding keeps the bound up, or a demand fails within tolerance."""
+        free = np.flatnonzero(self._is_item & (state == _FREE))
+        if not len(free):
+            return [(bound, state)]
+        children = [state.copy(), state.copy()]
+        for value, child in enumerate(children):
+            child[free[np.argmax(x[free])]] = value
+        return [(bound, child) for child in children]
+
+    def _probe(self, state: State, index: int, value: int) -> Node:
+        """Fix a column, and with a 0 all that lie below it; then bound that without new cuts."""
+        child, stack = state.copy(), [index]
+        while stack:
+            index = stack.pop()
+            if child[index] == 1:
+                return -math.inf, child
+            child[index] = value
+            if not value:
+                stack += self._sources.get(index, ())
+        return self._relaxation.lp.solve(*self._box(child)).bound, child

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 from apd_opt.models.base import BaseModel, base_model
 from apd_opt.models.cuts import Cut
+from apd_opt.solvers import handover
 from apd_opt.solvers.branching import Tree
 from apd_opt.solvers.penalties import Penalties, penalties
 from apd_opt.solvers.presolve import fix_by_exchange, propagate
@@ -69,12 +70,15 @@ def _attempt(
             rounding.round(root.x)
         if search.done:
             return False
+    rounding.make_amends()
 
     costs = penalties(model, lp, root)
     tree = Tree(relaxation, rounding, root.bound)
     nodes, cutoff = enumerate(tree.explore()), -math.inf
     for count, bound in itertools.chain([(0, root.bound)], nodes):
         search.tighten(max(bound, remainder.discarded))
+        if not search.done and handover.is_due(search, count):
+            handover.attempt(search, model, remainder.fixed, remainder.discarded)
         if search.done:
             break
         if restarts and count < _RESTART_NODES and search.cutoff > cutoff:

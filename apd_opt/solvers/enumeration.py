@@ -15,16 +15,17 @@ from apd_opt.evaluators.subsets import SubsetSweep, sets
 from apd_opt.models.problem import Problem
 from apd_opt.solvers.search import ROUNDING, Search
 
-MAX_READS = 10**10
+MAX_SECONDS = 120
 MAX_ENTRIES = 3 * 10**8
 _MAX_SLOTS = 30_000
+_SECONDS_PER_READ = 1.2e-8
 
 
 def run(search: Search) -> None:
     problem = search.problem
     if problem.sites is not None:
         raise InputError("method 'enumeration' cannot honour sites; use method 'cuts'")
-    if reads(problem) > MAX_READS:
+    if seconds(problem) > MAX_SECONDS:
         raise LimitError(
             f"method 'enumeration' would take too long for sets of {_largest(problem)} taxa; "
             "use method 'auto'"
@@ -52,8 +53,8 @@ def run(search: Search) -> None:
     search.tighten(-math.inf)
 
 
-def reads(problem: Problem) -> float:
-    """The array entries that the sweeps would read; infinite if their tables would not fit."""
+def seconds(problem: Problem) -> float:
+    """Roughly how long the sweeps would take; infinite if their tables would not fit."""
     size = _largest(problem)
     if problem.sites is not None or size > 20 or len(problem.taxa) > _MAX_SLOTS:
         return math.inf
@@ -61,7 +62,7 @@ def reads(problem: Problem) -> float:
     efforts = [sweep.effort(size) for sweep in sweeps]
     if any(s.width > _MAX_SLOTS for s in sweeps) or any(kept > MAX_ENTRIES for _, kept in efforts):
         return math.inf
-    return sum(read for read, _ in efforts)
+    return _SECONDS_PER_READ * sum(read for read, _ in efforts)
 
 
 def _largest(problem: Problem) -> int:

@@ -12,7 +12,7 @@ from contextlib import suppress
 from apd_opt._clock import OutOfTime
 from apd_opt.errors import LimitError
 from apd_opt.network.numbers import Number
-from apd_opt.solvers.bounds import submodular_bound
+from apd_opt.solvers.bounds import path_gains, submodular_bound
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.selection import Selection
 
@@ -43,20 +43,31 @@ def construct(selection: Selection) -> None:
         _start_from_largest(selection, start)
 
 
-def rescue(search: Search, items: Iterable[int] = ()) -> None:
-    """After an early stop, complete `items` in one pass by gains that are not updated."""
-    with search.clock.grace(), suppress(OutOfTime, LimitError):
-        selection = Selection(search)
-        selection.reset(items)
+def rescue(search: Search, items: Iterable[int] = ()) -> bool:
+    """After an early stop, complete `items` in a moment. False if even that takes too long."""
+    selection = Selection(search)
+    selection.place(items)
+    with search.clock.grace(0.2), suppress(OutOfTime, LimitError):
+        selection.reset(selection.items)
         meet_demands(selection)
-        search.offer(selection.items)
+        fill(selection)
+    with search.clock.grace(), suppress(OutOfTime, LimitError):
+        selection.reset(selection.items)
         search.tighten(submodular_bound(selection))
         top_up(selection)
+        return True
+    return False
 
 
 def top_up(selection: Selection, order: Iterable[int] | None = None) -> None:
-    """Add what fits in the given order, or by current gains, and offer the result."""
-    for item in [item for _, item in _ranked(selection)] if order is None else order:
+    """Add what fits in the given order, or by one look at the gains, and offer the result."""
+    if order is None:
+        gains, sizes = (
+            path_gains(selection) or dict(enumerate(selection.gain_bounds())),
+            selection.sizes,
+        )
+        order = sorted(filter(gains.get, gains), key=lambda item: -gains[item] / sizes[item])
+    for item in order:
         if selection.full:
             break
         if item not in selection.items and selection.fits(item):

@@ -1,17 +1,22 @@
-"""Running a method by name, and the choice that `auto` makes."""
+"""Running a method by name, and the choice that `auto` makes.
+
+`cuts` is the fastest method on nearly every instance that takes any method more than a moment, so
+`auto` is `cuts` but for trees, for dense networks, and for the cases in `handover`.
+"""
 
 from importlib import import_module
 
 from apd_opt.errors import LimitError
 from apd_opt.models.cuts import Cut
+from apd_opt.models.problem import Problem
 from apd_opt.solvers import greedy, local_search, trees
 from apd_opt.solvers.search import Search
-from apd_opt.solvers.settings import HEURISTICS
+from apd_opt.solvers.settings import HEURISTICS, Settings
 
-# `auto` enumerates on a dense network if that reads no more table entries than this.
-_AUTO_READS = 10**9
-
-_DENSE = "the network is too dense to evaluate exactly at this size"
+# On a dense network `auto` enumerates if that takes no more than about so many seconds.
+_ENUMERATION_SECONDS = 12
+# The methods that work on the circuit, and that a tree under a limit k makes greedy.
+_OWN = ("auto", "cuts", *HEURISTICS)
 
 
 def run(search: Search, pool: list[Cut] | None = None) -> None:
@@ -19,41 +24,63 @@ def run(search: Search, pool: list[Cut] | None = None) -> None:
 
     `pool` carries cuts from one run to the next on the same networks.
     """
-    if search.method == "auto" and search.settings.solver is not None:
+    if search.settings.solver is not None:
         search.method = "compact"
-    if search.method in ("auto", "cuts", *HEURISTICS) and trees.applies(search.problem):
+    if search.method not in _OWN:
+        import_module(f"apd_opt.solvers.{search.method.replace('-', '_')}").run(search)
+    elif trees.applies(search.problem):
         search.method = "greedy" if search.method == "auto" else search.method
         trees.run(search)
-    elif search.method in ("auto", "cuts", *HEURISTICS):
-        _run_on_circuit(search, pool)
-    else:
-        import_module(f"apd_opt.solvers.{search.method.replace('-', '_')}").run(search)
+    elif not _run_on_circuit(search, pool):
+        _run_on_dense(search)
 
 
-def _run_on_circuit(search: Search, pool: list[Cut] | None) -> None:
-    from apd_opt.solvers import cuts, enumeration, sampled
+def runs_in_rationals(problem: Problem, settings: Settings) -> bool:
+    """Whether the method is exact in rationals, and so needs no separate proof."""
+    on_tree = settings.method in _OWN and settings.solver is None and trees.applies(problem)
+    return on_tree or settings.method == "blob-dp"
 
-    asked, before = search.method, search.items
-    search.method = "cuts" if asked == "auto" else asked
+
+def rescue(search: Search) -> None:
+    """Find a set in a moment, for a search that was stopped before it had one."""
+    if not greedy.rescue(search):
+        from apd_opt.solvers import sampled
+
+        with search.clock.grace():
+            search.method = "greedy"
+            sampled.run(search, swaps=False)
+
+
+def _run_on_circuit(search: Search, pool: list[Cut] | None) -> bool:
+    """False if the circuit grows too large before there is any set."""
+    from apd_opt.solvers import cuts, sampled
+
+    before = search.items
+    search.method = "cuts" if search.method == "auto" else search.method
+    if sampled.is_dense(search):
+        return False
     try:
-        if sampled.is_dense(search):
-            raise LimitError(f"{_DENSE} with method {asked!r}; use method 'auto'")
         if search.method == "cuts":
             cuts.run(search, pool)
         else:
-            (greedy if asked == "greedy" else local_search).run(search)
-        return
-    except LimitError as error:
-        if search.items is not before:
-            search.warnings.append(f"stopped early: {_DENSE}")
-            return
-        if asked == "cuts":
-            raise LimitError(f"{_DENSE} with method 'cuts'; use method 'auto'") from error
+            (greedy if search.method == "greedy" else local_search).run(search)
+    except LimitError:
+        if search.items is before:
+            return False
+        search.warnings.append(f"stopped early: {sampled.TOO_DENSE}")
+    return True
 
-    if asked == "auto" and enumeration.reads(search.problem) <= _AUTO_READS:
+
+def _run_on_dense(search: Search) -> None:
+    from apd_opt.solvers import enumeration, sampled
+
+    asked = search.settings.method
+    if asked == "cuts":
+        raise LimitError(f"{sampled.TOO_DENSE} with method 'cuts'; use method 'auto'")
+    patience = min(_ENUMERATION_SECONDS, search.clock.remaining)
+    if asked == "auto" and enumeration.seconds(search.problem) <= patience:
         search.method = "enumeration"
         enumeration.run(search)
     else:
         search.method = "local-search" if asked == "auto" else asked
-        search.warnings.append(f"{_DENSE}, so the set was chosen and scored on sampled switchings")
         sampled.run(search, swaps=asked != "greedy")

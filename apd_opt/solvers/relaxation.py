@@ -21,11 +21,13 @@ _RETIREMENT = 10
 class Relaxation:
     """Bounds any box within a model. The LP's rows are the model's, then one for each of `cuts`."""
 
-    def __init__(self, search: Search, model: BaseModel, cuts: Iterable[Cut] = ()) -> None:
+    def __init__(
+        self, search: Search, model: BaseModel, cuts: Iterable[Cut] = (), exact: bool = True
+    ) -> None:
         self.search, self.model = search, model
         magnitude = search.value if search.value > 0 else search.bound
         self.lp = LinearProgram(model, float(magnitude), search.clock)
-        self._separator = Separator(search.form, model, Allowance(MAX_GATES, search.clock))
+        self._separator = Separator(search.form, model, Allowance(MAX_GATES, search.clock), exact)
         # All the violations that go uncut must add up to well under the gap.
         self._tolerance = float(magnitude) * min(search.gap, 1e-6) / (10 * len(model.u) + 10)
         self._binary = np.flatnonzero(model.binary)
@@ -60,7 +62,9 @@ class Relaxation:
                 return
             cuts = self._separator.cuts(solution.x, self._tolerance, thorough)
             # A cut that is already there is one that the LP cannot resolve.
-            known = {(cut.node, cut.constant, cut.origin) for cut in self.cuts} if progress <= 0 else ()
+            known = (
+                {(cut.node, cut.constant, cut.origin) for cut in self.cuts} if progress <= 0 else ()
+            )
             cuts = [cut for cut in cuts if (cut.node, cut.constant, cut.origin) not in known]
             if not cuts:
                 return

@@ -87,7 +87,7 @@ class Result:
         if self.conflict is not None:
             demands = listing(self.conflict, len(self.conflict))
             return f"Infeasible: no choice satisfies {demands}."
-        lines = {} if self.answer is None else {"answer": self.answer}
+        lines: dict[str, str] = {} if self.answer is None else {"answer": self.answer}
         lines["status"] = f"{self.status} ({self.method}, {self.seconds:.2f} s)"
         lines["APD"] = f"{self.value:.10g}"
         if self.exact is not None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from apd_opt.backends.highs import Floats
-from apd_opt.solvers import greedy, local_search
+from apd_opt.solvers import greedy, local_search, sampled
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.selection import Selection
 
@@ -11,6 +11,8 @@ _WARM_START_MOVES = 5
 _ROUNDING_MOVES = 20
 # The most that one heuristic may spend on the circuit; LP points are the better guide.
 _GATES = 30_000
+_POOR_GAP = 0.01
+_SAMPLES = 4000
 
 
 class Rounding:
@@ -21,6 +23,7 @@ class Rounding:
         self._selection = Selection(search)
         self._seen = 0
         self._next = 0
+        self._cut_short = False
 
     def consider(self, x: Floats, fractional: bool) -> None:
         """Use a point from the tree. Rounding grows rarer as the tree grows."""
@@ -35,13 +38,26 @@ class Rounding:
         """Greedy and a few swaps, cut short where gains are dear."""
         search, selection = self._search, self._selection
         with search.optional(_GATES):
-            greedy.construct(selection)
+            if search.items:
+                selection.reset(search.items)
+                greedy.fill(selection)
+                search.offer(selection.items)
+            else:
+                greedy.construct(selection)
             if search.items is not None:
                 selection.reset(search.items)
                 local_search.improve(selection, moves=_WARM_START_MOVES)
             return
+        self._cut_short = True
         selection.reset(selection.items)
         greedy.top_up(selection)
+
+    def make_amends(self) -> None:
+        """If the warm start was cut short and the LP proves a poor guide, search on a sample."""
+        search = self._search
+        if self._cut_short and search.bound > search.value * (1 + _POOR_GAP):
+            self._cut_short = False
+            search.offer(sampled.choose(search, _SAMPLES) or ())
 
     def round(self, x: Floats) -> None:
         """Keep the items at 1, fill up greedily from the fractional ones, and swap among those."""

@@ -4,31 +4,36 @@ A set chosen for doing well on a sample looks better there than it is. The fresh
 in the choice, so its estimate is unbiased and its confidence interval holds.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-
+from itertools import islice
 
 from apd_opt.errors import LimitError
 from apd_opt.evaluators.circuit import Circuit
 from apd_opt.evaluators.sampling import Sample
+from apd_opt.models.base import base_model
 from apd_opt.solvers import greedy, local_search
-from apd_opt.solvers.bounds import submodular_bound, total_bound
+from apd_opt.solvers.bounds import total_bound
+from apd_opt.solvers.relaxation import Relaxation
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.selection import Selection
 from apd_opt.solvers.trimming import tidy
+
+TOO_DENSE = "the network is too dense to evaluate exactly at this size"
 
 # Below this level the circuit is small whatever the network's shape.
 _SAFE_LEVEL = 14
 _PROBE_GATES = 60_000
 _MOVES = 200
+_BOUND_ROUNDS = 8
 
 
 def is_dense(search: Search) -> bool:
-    """Whether the circuit grows too large on a random set of 2, 4, 8, ... taxa."""
+    """Whether the circuit grows too large on a scattered set of 2, 4, 8, ... taxa."""
     if all(len(blob.reticulations) <= _SAFE_LEVEL for blob in search.form.blobs):
         return False
     count = len(search.problem.taxa)
+    # Multiples of the golden ratio scatter the taxa evenly, and the same way for every seed.
     order = sorted(range(count), key=lambda taxon: taxon * 0.6180339887 % 1)
     try:
         circuit = Circuit(search.form, search.clock, _PROBE_GATES)
@@ -71,14 +76,11 @@ class _SampleOracle:
         return self._gains
 
 
-def run(search: Search, swaps: bool = True) -> None:
-    """Leave in `search` a set whose value is an `Estimate`, and a bound that is not sampled."""
-    problem, seed = search.problem, int(search.settings.seed)
-    search.tighten(total_bound(search.form))
-    search.tighten(_first_bound(search))
-
+def choose(search: Search, samples: int | None = None, swaps: bool = True) -> frozenset[int] | None:
+    """The set that the heuristics find on a sample, or have found when they are stopped."""
+    problem = search.problem
     trial = Search(problem, replace(search.settings, progress=None), search.clock)
-    trial.oracle = _SampleOracle(Sample(problem.networks, seed=2 * seed))
+    trial.oracle = _SampleOracle(Sample(problem.networks, samples, 2 * int(search.settings.seed)))
     trial.fallback = search.fallback
     with search.stoppable():
         selection = Selection(trial)
@@ -89,16 +91,24 @@ def run(search: Search, swaps: bool = True) -> None:
         tidy(trial)
     if trial.items is None:
         greedy.rescue(trial)
-    if trial.items is not None:
-        fresh = Sample(problem.networks, seed=2 * seed + 1)
-        search.restate(trial.items, fresh.estimate(sorted(problem.protected(trial.items))))
+    return trial.items
 
 
-def _first_bound(search: Search) -> float:
-    """Against the empty set, bounds on the gains need no gates."""
-    try:
-        selection = Selection(search)
-        selection.reset(())
-        return float(submodular_bound(selection))
-    except LimitError:
-        return math.inf
+def run(search: Search, swaps: bool = True) -> None:
+    """Leave in `search` a set whose value is an `Estimate`, and a bound that is not sampled."""
+    problem = search.problem
+    search.warnings.append(f"{TOO_DENSE}, so the set was chosen and scored on sampled switchings")
+    search.tighten(total_bound(search.form))
+    if (items := choose(search, swaps=swaps)) is None:
+        return
+    fresh = Sample(problem.networks, seed=2 * int(search.settings.seed) + 1)
+    search.restate(items, fresh.estimate(sorted(problem.protected(items))))
+
+    # The cuts that need no circuit still give a bound. An estimate must not be its cutoff.
+    with search.stoppable():
+        search.clock.check()
+        unsampled = Search(problem, clock=search.clock)
+        relaxation = Relaxation(unsampled, base_model(problem, search.form), exact=False)
+        rounds = relaxation.rounds(relaxation.lp.lower, relaxation.lp.upper, 1e-3, thorough=False)
+        for solution in islice(rounds, _BOUND_ROUNDS):
+            search.tighten(solution.bound)

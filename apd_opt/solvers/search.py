@@ -11,7 +11,6 @@ from typing import Protocol
 from apd_opt._clock import INTERRUPT, TIME_LIMIT, Clock, OutOfTime
 from apd_opt.evaluators.circuit import Circuit
 from apd_opt.models.problem import Problem
-from apd_opt.network.nodeform import NodeForm
 from apd_opt.network.numbers import Number, exact
 from apd_opt.solvers.settings import Progress, Settings
 
@@ -63,7 +62,7 @@ class Search:
         self.method = self.settings.method
         self.gap = float(self.settings.gap)
         self.random = random.Random(int(self.settings.seed))
-        self.form = NodeForm(problem.networks, exact if rational else float)
+        self.form = problem.form(exact if rational else float)
         self.warnings: list[str] = []
         self.fallback: frozenset[int] | None = None
         self._best: tuple[frozenset[int] | None, Number] = None, -math.inf
@@ -90,10 +89,14 @@ class Search:
         return self._best[1]
 
     @property
+    def bare_bound(self) -> Number:
+        """The bound as computed, with no allowance for rounding."""
+        return max(self._bound, self.value)
+
+    @property
     def bound(self) -> Number:
         """No allowed set has a higher APD; minus infinity if none is allowed."""
-        bound = max(self._bound, self.value)
-        return bound if self.rational else bound * (1 + ROUNDING)
+        return self.bare_bound if self.rational else self.bare_bound * (1 + ROUNDING)
 
     @property
     def infeasible(self) -> bool:

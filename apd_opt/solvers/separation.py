@@ -122,7 +122,9 @@ class _BlobSeparator:
         if len(sets) > 1:
             yield from self._tangents(point)
 
-    def _harris_cuts(self, point: _Point, chosen: frozenset[int], needed: bool) -> Iterator[Candidate]:
+    def _harris_cuts(
+        self, point: _Point, chosen: frozenset[int], needed: bool
+    ) -> Iterator[Candidate]:
         """The cuts at one set. Unless they are `needed` exactly, a bound on H may stand in."""
         hit = None
         if self._exact:
@@ -191,7 +193,7 @@ class _BlobSeparator:
         """pi(node, r) for every node and each target r, by paths that pass none of `avoiding`."""
         descents: Coefficients = {}
         for node in self._upwards:
-            descents[node] = pi = {}
+            pi = descents.setdefault(node, {})
             for child, probability in self._blob.below[node]:
                 if child in targets:
                     pi[child] = pi.get(child, 0.0) + probability

@@ -3,7 +3,6 @@
 from functools import cache
 
 from apd_opt.evaluators.circuit import Circuit
-from apd_opt.network.nodeform import NodeForm
 from apd_opt.network.numbers import exact
 from apd_opt.solvers.search import ROUNDING, Search
 from apd_opt.solvers.selection import Selection
@@ -23,7 +22,7 @@ def _drop_idle(search: Search, items: frozenset[int]) -> None:
 
     @cache
     def rational() -> Circuit:
-        return Circuit(NodeForm(problem.networks, exact), search.clock)
+        return Circuit(problem.form(exact), search.clock)
 
     def adds_nothing(item: int) -> bool:
         # Floats cannot tell a loss of 0 from one that is lost in rounding.

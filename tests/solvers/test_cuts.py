@@ -10,7 +10,7 @@ from apd_opt import Network, Problem, solve
 from apd_opt.evaluators.circuit import Circuit
 from apd_opt.evaluators.frontiers import Allowance
 from apd_opt.models.base import base_model
-from apd_opt.solvers import branching, cuts, presolve
+from apd_opt.solvers import branching, cuts, presolve, rounding, separation
 from apd_opt.solvers.penalties import penalties
 from apd_opt.solvers.relaxation import Relaxation
 from apd_opt.solvers.search import Search
@@ -120,3 +120,34 @@ def test_a_deep_network_needs_no_recursion():
     network = Network([*edges, (4001, "last", 1)])
     for method in ("cuts", "blob-dp"):
         assert solve(network, 3, method=method).value == pytest.approx(1 + 2000 * 2.5 + 1 + 12)
+
+
+def test_auto_hands_a_hard_knapsack_over():
+    star = Network([("root", f"t{i}", i + 100) for i in range(60)])
+    problem = Problem(star, budget="50%", costs={f"t{i}": i + 90 for i in range(60)})
+    result = solve(problem)
+    assert (result.status, result.method) == ("optimal", "compact")
+    assert result.value == solve(problem, method="blob-dp").value
+
+
+def test_handing_over_at_once_keeps_the_optimum(monkeypatch):
+    monkeypatch.setattr(cuts.handover, "is_due", lambda *_: True)
+    methods = set()
+    for seed in range(60):
+        case = Case(seed, options=["budget", *(["groups"], ["sites"], ["locks"])[seed % 3]])
+        result = solve(case.problem)
+        if (best := case.best()) is not None:
+            assert (result.status, result.value) == ("optimal", pytest.approx(best))
+            assert result.bound >= best
+            methods.add(result.method)
+    assert "compact" in methods
+
+
+def test_the_optimum_does_not_need_the_optional_work(monkeypatch):
+    """With no gates to spare, heuristics are cut short and bounds stand in for exact values."""
+    monkeypatch.setattr(rounding, "_GATES", 0)
+    monkeypatch.setattr(separation, "_GATES", 0)
+    for seed in range(25):
+        network = awkward_network(seed, taxa=8, reticulations=12)
+        result = solve(network, 3, method="cuts")
+        assert (result.status, result.value) == ("optimal", pytest.approx(optimum(network, 3)))

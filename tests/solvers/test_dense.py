@@ -26,7 +26,7 @@ def test_the_sweep_scores_every_small_set():
 @pytest.fixture
 def everything_is_dense(monkeypatch):
     monkeypatch.setattr(sampled, "is_dense", lambda _: True)
-    monkeypatch.setattr(methods, "_AUTO_READS", -1)
+    monkeypatch.setattr(methods, "_ENUMERATION_SECONDS", -1)
 
 
 @pytest.mark.usefixtures("everything_is_dense")
