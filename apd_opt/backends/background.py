@@ -56,7 +56,8 @@ def in_background(
         posted.put(None)
 
     clock.check()
-    thread = threading.Thread(target=run, name="apd-opt solver", daemon=True)
+    # Not a daemon: a solver that is still running when Python shuts down aborts the process.
+    thread = threading.Thread(target=run, name="apd-opt solver")
     try:
         thread.start()
         while clock.elapsed < clock.limit + grace:

@@ -6,6 +6,7 @@ A dialect serves one run. Every problem is a minimisation, so bounds here are lo
 import inspect
 import math
 import re
+import signal
 import subprocess
 import sys
 import traceback
@@ -21,6 +22,7 @@ from apd_opt._text import listing
 from apd_opt.errors import InputError
 
 _FEASIBILITY = 1e-9
+_CPLEX_ABORTED = (13, 113, 114)
 
 _PLAIN_NAMES = {
     "cbc": ("COIN_CMD", "PULP_CBC_CMD"),
@@ -201,14 +203,20 @@ class _Cplex(_Tuned):
         def run(*_: object, **__: object) -> None:
             solver.solverModel.use_aborter(self._aborter)
             solver.solverModel.solve()
+            # CPLEX takes Ctrl-C for itself, so it is passed on.
+            if solver.solverModel.solution.get_status() in _CPLEX_ABORTED and not self.cancelled:
+                signal.raise_signal(signal.SIGINT)
 
         solver.callSolver = run
         return solver
 
     def bound(self, problem: Any, optimal: bool) -> float:
+        if problem.solverModel.get_problem_type() == problem.solverModel.problem_type.LP:
+            return super().bound(problem, optimal)
         return float(problem.solverModel.solution.MIP.get_best_objective())
 
     def cancel(self, problem: Any, thread: Thread) -> None:
+        self.cancelled = True
         if self._aborter is not None:
             self._aborter.abort()
 
@@ -240,7 +248,7 @@ def find_solver(wanted: str | None) -> str:
     folded = "highs" if wanted is None else wanted.strip().lower()
     if folded == "highs":
         return "HiGHS"
-    known = {name.lower(): name for name in pulp.listSolvers()}
+    known: dict[str, str] = {name.lower(): name for name in pulp.listSolvers()}
     for candidate in _PLAIN_NAMES.get(folded, [folded]):
         name = known.get(candidate.lower())
         if name is not None and name not in _UNSUITED and dialect_of(name).available():

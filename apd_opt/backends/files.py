@@ -40,6 +40,7 @@ def mps_lines(stated: Standalone, comments: Iterable[str]) -> Iterator[str]:
     # Without the last word, CBC guesses at fixed columns.
     yield "NAME max_apd FREE"
     if stated.maximise:
+        yield "* CBC 2 ignores the next section: give it -max."
         yield from ("OBJSENSE", "    MAX")
     yield from ("ROWS", f" N {goal}")
     entries = [[(goal, stated.objective.get(column, 0))] for column in range(len(names))]

@@ -60,14 +60,14 @@ class Program:
         program = cls(model, decisions, problem, variables)
         for row in model.rows:
             clock.check()
-            program.add(row)
+            program.add(row, name_of(row.key))
         return program
 
-    def add(self, row: Row) -> None:
-        key, terms, upper = loosen(without_fixed(row, self.model.fixed))
+    def add(self, row: Row, name: str | None = None) -> None:
+        _, terms, upper = loosen(without_fixed(row, self.model.fixed))
         if terms:
             left = expression((self.variables[column], a) for column, a in terms.items())
-            self.problem.addConstraint(left <= upper, name_of(key))
+            self.problem.addConstraint(left <= upper, name)
         elif upper < 0:
             self.contradicted = True
 
@@ -125,7 +125,7 @@ class _Run:
             if infeasible:
                 post(Report(-math.inf if in_time else math.inf))
             elif dialect.has_solution(problem, solved):
-                values = [x.varValue or 0.0 for x in problem.variables() if x.name != "__dummy"]
+                values = [x.varValue or 0.0 for x in problem.variables()]
                 self._tell(post, dialect.bound(problem, optimal and in_time), values)
         except Exception as error:
             # Each solver raises errors of its own, over licences and sizes among others.

@@ -81,7 +81,8 @@ def coverage_model(
         if index not in below:
             model.wide[node] = blobs[node]
             model.u[node] = model.add_column(("u", node), weight)
-            model.add_row(("once", node), [(t, 1), (model.u[node], 1)], 1)
+            if t != ZERO:
+                model.add_row(("once", node), [(t, 1), (model.u[node], 1)], 1)
             continue
         if t != ZERO:
             # The node's clusters all hold t, and now carry its weight.

@@ -83,7 +83,7 @@ def _comments(problem: Problem, stated: Standalone) -> Iterator[str]:
     """What the file is. Users' words are escaped as in JSON, so none can end its line."""
     yield "The compact model of Max-APD, written by apd-opt."
     if problem.target is None:
-        yield "Maximise APD. CBC 2 ignores the sense in an MPS file: give it -max."
+        yield "Maximise APD."
     else:
         yield f"Minimise the cost of keeping {amounts.show(100 * problem.target)}% of the APD."
     yield from (f"Demand: {json.dumps(demand.text)[1:-1]}" for demand in problem.demands)

@@ -152,7 +152,7 @@ class _Constrained(Maximiser):
         search = Search(problem, self.settings, self.clock, goal=goal)
         # The search for a target's least cost narrows k or the budget.
         limits = [
-            smaller_prices(row)._replace(key=(row.key[0], 1))
+            smaller_prices(row)
             for demand in problem.demands
             for row in demand.rows
             if row.key[0] in ("limit", "budget")

@@ -5,6 +5,7 @@ from contextlib import closing
 from typing import Literal
 
 from apd_opt.backends.background import Reports
+from apd_opt.evaluators.circuit import Circuit
 from apd_opt.models.base import BaseModel
 from apd_opt.models.compact import compact_model
 from apd_opt.models.conditioning import rescaled
@@ -42,5 +43,6 @@ def _solve(search: Search, model: BaseModel) -> Reports:
 def _refine(search: Search, model: BaseModel, ones: Iterable[int]) -> bool:
     if not isinstance(model, CoverageModel) or not model.wide:
         return False
+    assert isinstance(search.oracle, Circuit)
     taxa = [decision for decision in ones if decision < len(search.problem.taxa)]
     return model.refine(search.form.sure_hits(taxa), search.oracle.hits(taxa), search.clock)
