@@ -14,6 +14,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
+# Few of the installed modules are ever imported, so compiling them all would double the set-up.
+INSTALL = ["install", "--quiet", "--no-compile", "--editable"]
 PULP_TESTS = ["tests/backends", "tests/models", "tests/solvers/test_methods.py"]
 
 
@@ -26,7 +28,7 @@ def environment(folder: str, requirements: list[str], base: str = sys.executable
     if not stamp.exists() or stamp.read_bytes() != wanted:
         print(f"Installing into {home}; this takes a minute, once.", file=sys.stderr)
         steps = [] if python.exists() else [[base, "-m", "venv", home]]
-        for step in [*steps, [python, "-m", "pip", "install", "--quiet", "-e", *requirements]]:
+        for step in [*steps, [python, "-m", "pip", *INSTALL, *requirements]]:
             subprocess.run(step, cwd=ROOT, stdout=sys.stderr, check=True)
         stamp.write_bytes(wanted)
     return str(python)
@@ -62,6 +64,7 @@ def test(options: list[str]) -> int:
 def main(words: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("apd-opt needs Python 3.11 or later")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if words[:1] == ["test"]:
         return test(words[1:])
     if words[:1] == ["benchmark"]:

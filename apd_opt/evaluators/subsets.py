@@ -81,7 +81,9 @@ def sets(count: int, most: int) -> list[Sets]:
     for size in range(1, min(most, count) + 1):
         repeats = [math.comb(last, size - 1) for last in range(count)]
         starts = np.concatenate([parts[-1][:repeat] for repeat in repeats])
-        parts.append(np.column_stack([starts, np.repeat(np.arange(count, dtype=np.int16), repeats)]))
+        parts.append(
+            np.column_stack([starts, np.repeat(np.arange(count, dtype=np.int16), repeats)])
+        )
     return parts
 
 

@@ -45,7 +45,7 @@ def test_a_stray_byte_leaves_the_utf8_around_it_alone(tmp_path):
 
 
 def test_standard_input(monkeypatch):
-    packed = io.BytesIO(gzip.compress(FIGURE_1.encode()))
+    packed = io.BytesIO(gzip.compress(FIGURE_1.encode(), mtime=0))
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(packed))
     assert read("-") == parse(FIGURE_1)
 
@@ -53,7 +53,7 @@ def test_standard_input(monkeypatch):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (gzip.compress(FIGURE_1.encode())[:-9], "damaged or cut short"),
+        (gzip.compress(FIGURE_1.encode(), mtime=0)[:-9], "damaged or cut short"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
         (b"PK\x03\x04 and so on", "not a readable .xlsx"),
         (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
