@@ -49,6 +49,7 @@ def main() -> None:
         "phypanda": lambda: peers.section(folders),
         "scaling": scaling.section,
         "solving": lambda: methods.solving_section(folders, args.time_limit, picture),
+        "cp-sat": lambda: methods.cpsat_section(args.time_limit),
         "evaluators": lambda: methods.evaluating_section(args.time_limit),
     }
     parser.add_argument("--only", action="append", choices=sections, help="may be repeated")

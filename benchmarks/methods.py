@@ -12,7 +12,9 @@ import apd_opt
 from apd_opt._clock import Clock, OutOfTime
 from apd_opt.evaluators.evaluate import assess
 from apd_opt.evaluators.planner import EXACT_METHODS
-from apd_opt.solvers.settings import HEURISTICS, METHODS
+from apd_opt.solvers import cpsat
+from apd_opt.solvers.search import Search
+from apd_opt.solvers.settings import HEURISTICS, METHODS, Settings
 
 
 class Run(NamedTuple):
@@ -74,6 +76,27 @@ def _solving_rows(cases: list[Case], limit: float, runs: list[Run]) -> Iterator[
             else:
                 cells.append(seconds(result.seconds) if solved else f"gap {result.gap:.0e}")
         yield [case.name, *cells]
+
+
+def cpsat_section(limit: float) -> str:
+    names = ("level3_100", "hybrid_50_10", "hybrid_500_50", "visible_200_50", "gadget_25")
+    cases = [case for case in cases_in(LIBRARY) if case.file.stem in names]
+    models = ("coverage", "compact")
+    warm_up("cpsat")
+    rows = ([case.name, *(_cpsat(case, model, limit) for model in models)] for case in cases)
+    return f"""## The two models on CP-SAT
+
+Seconds to a gap of 1e-6, or the gap after {limit:g} s. Method `cpsat` uses the first.
+
+{table(["Instance", *models], rows)}"""
+
+
+def _cpsat(case: Case, model: str, limit: float) -> str:
+    search = Search(case.problem(), Settings(gap=1e-6), Clock(limit))
+    with search.stoppable():
+        cpsat.run(search, model)
+    gap = 1 - search.value / search.bound
+    return seconds(search.clock.elapsed) if search.done else f"gap {gap:.0e}"
 
 
 def evaluating_section(limit: float) -> str:

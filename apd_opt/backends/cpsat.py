@@ -2,11 +2,12 @@
 
 import math
 import os
+from collections import deque
 from collections.abc import Callable
 
 from ortools.sat.python import cp_model
 
-from apd_opt._clock import Clock
+from apd_opt._clock import Clock, OutOfTime
 from apd_opt.backends.background import Aim, Post, Report, Reports, in_background
 from apd_opt.errors import LimitError
 from apd_opt.models.integers import IntegerModel
@@ -25,7 +26,11 @@ class _Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
 
 
 def solve(model: IntegerModel, decisions: int, aim: Aim, clock: Clock) -> Reports:
-    """Report each better bound, and each better solution by its first `decisions` columns."""
+    """Report each better bound, and at the end the solution, by its first `decisions` columns.
+
+    Workers race to announce solutions of equal value, and only the final one is settled without a
+    race. So an announced one is reported only if the run is stopped.
+    """
     program = cp_model.CpModel()
     x = {column: program.new_int_var(0, most, "") for column, most in model.ranges.items()}
     watched = [column for column in x if column < decisions]
@@ -40,23 +45,30 @@ def solve(model: IntegerModel, decisions: int, aim: Aim, clock: Clock) -> Report
     program.maximize(total(model.objective))
     solver = _solver(aim)
 
-    def work(post: Post) -> None:
-        def found(listener: _Listener) -> None:
-            post(Report(ones=frozenset(column for column in watched if listener.value(x[column]))))
+    announced: deque[Report] = deque(maxlen=1)
 
+    def solution(source: _Listener | cp_model.CpSolver) -> Report:
+        return Report(ones=frozenset(column for column in watched if source.value(x[column])))
+
+    def work(post: Post) -> None:
         def bounded(steps: float) -> None:
             post(Report(steps * model.unit))
 
         solver.best_bound_callback = bounded
-        status = solver.solve(program, _Listener(found))
+        status = solver.solve(program, _Listener(lambda found: announced.append(solution(found))))
         if status == cp_model.MODEL_INVALID:
             raise LimitError(f"CP-SAT refused the model ({program.validate()}); use method 'auto'")
         if status == cp_model.INFEASIBLE:
             post(Report(aim.worth))
         elif status != cp_model.UNKNOWN:
+            post(solution(solver))
             bounded(solver.best_objective_bound)
 
-    return in_background(work, lambda _: solver.stop_search(), clock)
+    try:
+        yield from in_background(work, lambda _: solver.stop_search(), clock)
+    except (OutOfTime, KeyboardInterrupt):
+        yield from announced.copy()
+        raise
 
 
 def _solver(aim: Aim) -> cp_model.CpSolver:

@@ -63,6 +63,7 @@ class LinearProgram:
         self.lower, self.upper = np.zeros(len(model.keys)), np.ones(len(model.keys))
         for column, value in model.fixed.items():
             self.lower[column] = self.upper[column] = value
+        self._ones = {column for column, value in model.fixed.items() if value}
         # HiGHS sees only the columns that the model leaves free.
         self._free = np.flatnonzero(self.lower < self.upper)
         self._position = np.full(len(model.keys), -1, dtype=np.int32)
@@ -88,20 +89,23 @@ class LinearProgram:
         columns = np.fromiter(chain.from_iterable(row.terms for row in rows), np.intp)
         values = np.fromiter(chain.from_iterable(row.terms.values() for row in rows), float)
         owners = np.repeat(np.arange(len(rows)), [len(row.terms) for row in rows])
-        limits = np.array([row.upper for row in rows], dtype=float)
-
+        # Fixed columns move to the right-hand side, before prices are rounded to floats.
+        limits = np.array(
+            [row.upper - sum(row.terms[c] for c in row.terms.keys() & self._ones) for row in rows],
+            dtype=float,
+        )
         free = self._position[columns] >= 0
-        pinned = np.bincount(owners, np.where(free, 0, values * self.lower[columns]), len(rows))
+        columns, values, owners = columns[free], values[free], owners[free]
         scale = np.ones(len(rows))
-        np.maximum.at(scale, owners[free], np.abs(values[free]))
+        np.maximum.at(scale, owners, np.abs(values))
         self._highs.addRows(
             len(rows),
             np.full(len(rows), -np.inf),
-            (limits - pinned) / scale,
-            int(free.sum()),
-            np.searchsorted(owners[free], np.arange(len(rows))).astype(np.int32),
-            self._position[columns[free]],
-            (values / scale[owners])[free],
+            limits / scale,
+            len(values),
+            np.searchsorted(owners, np.arange(len(rows))).astype(np.int32),
+            self._position[columns],
+            values / scale[owners],
         )
         self._owners = np.concatenate([self._owners, owners + len(self.rows)])
         self._columns = np.concatenate([self._columns, columns])
@@ -155,9 +159,11 @@ class LinearProgram:
         """The bound that multipliers y give, then y, ``c - y A`` and ``y b``; c times `weight`."""
         products = self._values * multipliers[self._owners]
         gains = weight * self.objective - np.bincount(self._columns, products, len(lower))
-        size = np.abs(products).sum() + multipliers @ np.abs(self._limits) + np.abs(gains) @ upper
-        constant = float(multipliers @ self._limits + _ROUND_OFF * size)
-        bound = constant + float(np.where(gains > 0, upper, lower) @ gains)
+        # Plain sums, because a BLAS dot product starts threads that cost more than they save.
+        priced, best = multipliers * self._limits, np.where(gains > 0, upper, lower) * gains
+        size = np.abs(products).sum() + np.abs(priced).sum() + np.abs(gains * upper).sum()
+        constant = float(priced.sum() + _ROUND_OFF * size)
+        bound = constant + float(best.sum())
         return bound, multipliers, gains, constant
 
     def basis(self) -> list[int]:

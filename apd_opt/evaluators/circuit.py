@@ -8,6 +8,7 @@ plus for each such r its *lift*: what the nodes above r gain when r becomes sure
 from collections.abc import Iterable, Sequence
 
 from apd_opt._clock import Clock
+from apd_opt._memory import bulk_allocation
 from apd_opt.evaluators.frontiers import Allowance, BlobCircuit
 from apd_opt.network.nodeform import NodeForm
 from apd_opt.network.numbers import Number
@@ -27,6 +28,7 @@ class Circuit:
         self.allowance = Allowance(limit, clock)
         self._reset()
 
+    @bulk_allocation()
     def _reset(self) -> None:
         form = self.form
         self.taxa: set[int] = set()

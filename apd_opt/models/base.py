@@ -16,6 +16,7 @@ rows that make it exact.
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from apd_opt._memory import bulk_allocation
 from apd_opt.models.problem import Problem
 from apd_opt.models.rows import ZERO, Model
 from apd_opt.network.nodeform import NodeForm
@@ -40,6 +41,7 @@ class BaseModel(Model):
     sources: dict[int, list[int]] = field(default_factory=dict)
 
 
+@bulk_allocation()
 def base_model(
     problem: Problem,
     form: NodeForm,

@@ -21,7 +21,7 @@ from apd_opt.network.network import Network
 from apd_opt.planning.export import problem_of, state
 from apd_opt.planning.maximise import Maximiser
 from apd_opt.planning.results import infeasible, result_of
-from apd_opt.planning.target import cheapest, goal_of, price_of
+from apd_opt.planning.target import Cheapest, cheapest, goal_of
 from apd_opt.solvers.compact import aim_of, close_gap
 from apd_opt.solvers.result import Result
 from apd_opt.solvers.search import Search
@@ -118,7 +118,7 @@ class PulpModel:
         values = program.solutions[frozenset(demands.ones(search.items))]
         for variable in self.problem.variables():
             variable.varValue = values.get(variable.name, 0.0)
-        return _result(search, least)
+        return result_of(search) if least is None else Cheapest(search, least).result()
 
     def _check(self) -> None:
         """Refuse the changes under which a `Result` would not mean what it says."""
@@ -180,15 +180,3 @@ class _Constrained(Maximiser):
 
 def _objective_of(problem: Any) -> tuple[int, dict[str, float]]:
     return problem.sense, {x.name: a for x, a in problem.objective.items() if a}
-
-
-def _result(search: Search, least_price: int | None) -> Result:
-    """The result; under a target, with the least price that any set can have."""
-    result = result_of(search)
-    if least_price is None:
-        return result
-    price, unit = price_of(search), search.problem.cost_unit
-    status = result.status if least_price == price else "feasible"
-    return replace(
-        result, status=status, cost=float(price * unit), cost_bound=float(least_price * unit)
-    )

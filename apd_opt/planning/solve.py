@@ -171,16 +171,7 @@ def _cheapest(
     goal = targets.goal_of(problem)
     found = targets.cheapest(maximiser, problem, goal)
     unproved = () if certificate is None else _certify(maximiser, problem, goal, found, certificate)
-    if found is None:
-        result = _infeasible(maximiser, problem, goal)
-        return replace(result, warnings=(*result.warnings, *unproved))
-    search, price = found.search, targets.price_of(found.search)
-    result = result_of(search, exact)
-    unit = problem.cost_unit
-    result = replace(result, cost=float(price * unit), cost_bound=float(found.least_price * unit))
-    if found.least_price < price and result.status == "optimal":
-        stopped = filter(None, [maximiser.clock.stopped])
-        result = replace(result, status="feasible", warnings=(*result.warnings, *stopped))
+    result = _infeasible(maximiser, problem, goal) if found is None else found.result(exact)
     return replace(result, warnings=(*result.warnings, *unproved))
 
 

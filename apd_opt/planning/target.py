@@ -4,13 +4,15 @@ Costs are whole multiples of one unit, so cost c is the least when a set of cost
 and the optimum under a budget of c - 1 does not. Every method can answer that.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from apd_opt.errors import LimitError
 from apd_opt.models.problem import Problem
 from apd_opt.planning.decision import answer_of, decide
 from apd_opt.planning.maximise import Maximiser, exact_apd
+from apd_opt.planning.results import result_of
+from apd_opt.solvers.result import Result
 from apd_opt.solvers.search import Search
 
 
@@ -20,6 +22,15 @@ class Cheapest:
 
     search: Search
     least_price: int
+
+    def result(self, exact: bool = False) -> Result:
+        """Optimal only if both the price and the APD at that price are proved."""
+        result, price = result_of(self.search, exact), price_of(self.search)
+        if self.least_price < price and result.status == "optimal":
+            stopped = filter(None, [self.search.clock.stopped])
+            result = replace(result, status="feasible", warnings=(*result.warnings, *stopped))
+        unit = self.search.problem.cost_unit
+        return replace(result, cost=float(price * unit), cost_bound=float(self.least_price * unit))
 
 
 def goal_of(problem: Problem) -> Fraction:

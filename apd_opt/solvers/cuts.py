@@ -50,6 +50,7 @@ def run(search: Search, pool: list[Cut] | None = None) -> None:
             search.tighten(remainder.discarded)
             return
         model = base_model(search.problem, search.form, remainder.fixed, remainder.sure)
+        rounding.narrow(remainder.fixed)
         relaxation = Relaxation(search, model, pool)
         try:
             if not _attempt(relaxation, rounding, remainder, presolve):

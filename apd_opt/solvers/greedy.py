@@ -16,6 +16,8 @@ from apd_opt.solvers.bounds import path_gains, submodular_bound
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.selection import Selection
 
+_RESCUE_GATES = 40_000
+
 
 def run(search: Search) -> None:
     construct(Selection(search))
@@ -51,7 +53,9 @@ def rescue(search: Search, items: Iterable[int] = ()) -> bool:
         selection.reset(selection.items)
         meet_demands(selection)
         fill(selection)
-    with search.clock.grace(), suppress(OutOfTime, LimitError):
+    # This much is linear in the network unless that is dense, so it is limited by gates, not time.
+    gates = _RESCUE_GATES + len(search.form.anchor)
+    with search.clock.grace(math.inf), suppress(LimitError), search.optional(gates):
         selection.reset(selection.items)
         search.tighten(submodular_bound(selection))
         top_up(selection)

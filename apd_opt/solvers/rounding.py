@@ -1,5 +1,7 @@
 """The heuristics of branch and cut: a first set, and sets from LP points."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from apd_opt.backends.highs import Floats
@@ -24,6 +26,12 @@ class Rounding:
         self._seen = 0
         self._next = 0
         self._cut_short = False
+        self._open: list[int] | None = None
+
+    def narrow(self, fixed: Collection[int]) -> None:
+        """Round among the items that are not `fixed`."""
+        problem = self._search.problem
+        self._open = [i for i in range(len(problem.items)) if problem.first_item + i not in fixed]
 
     def consider(self, x: Floats, fractional: bool) -> None:
         """Use a point from the tree. Rounding grows rarer as the tree grows."""
@@ -72,7 +80,7 @@ class Rounding:
             greedy.meet_demands(selection)
             greedy.fill(selection, support)
             if not selection.full:
-                greedy.fill(selection)
+                greedy.fill(selection, self._open)
             if search.offer(selection.items) is not None:
                 local_search.improve(selection, support, _ROUNDING_MOVES)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from apd_opt._memory import bulk_allocation
 from apd_opt.network.numbers import Number
 from apd_opt.solvers.search import Search
 
@@ -12,6 +13,7 @@ class Selection:
     The oracle holds one current set, so call `reset` after anything else has used it.
     """
 
+    @bulk_allocation()
     def __init__(self, search: Search) -> None:
         self.search = search
         self.problem = problem = search.problem

@@ -11,6 +11,7 @@ import apd_opt
 from apd_opt import InputError, LimitError, Network, Problem, solve
 from apd_opt._clock import Clock
 from apd_opt.formats.side_tables import read_costs
+from apd_opt.generators import random_network
 from apd_opt.solvers.settings import HEURISTICS, METHODS
 from tests.naive import FIGURE_1, apd_function, awkward_network, optimum, subsets
 from tests.problems import OPTIONS, Case
@@ -172,3 +173,12 @@ def test_every_known_optimum(shared):
         )
         assert result.status == "optimal", row
         assert math.isclose(result.value, float(row["optimum"]), rel_tol=1e-9), row
+
+
+def test_a_sparse_network_is_never_sampled_for_want_of_time(monkeypatch):
+    network = random_network(600, level=4)
+    real = Clock.grace
+    # A finite grace is used up at once, as it is on a very large network.
+    monkeypatch.setattr(Clock, "grace", lambda clock, s=0: real(clock, s if s == math.inf else 0))
+    result = solve(network, 200, time_limit=0)
+    assert (result.status, len(result.taxa)) == ("feasible", 200)
