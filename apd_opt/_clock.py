@@ -1,6 +1,8 @@
-"""The time limit, as something that any long loop can consult."""
+"""The time limit and Ctrl-C, as something that any long loop can consult."""
 
 import math
+import signal
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +23,7 @@ class Clock:
 
     def __init__(self, limit: float | None = None) -> None:
         if limit is not None and not (isinstance(limit, Real) and limit >= 0):
-            raise InputError(f"the time limit is {limit}, but must be 0 or more seconds")
+            raise InputError(f"the time limit is {limit!r}, but must be a number, 0 or more")
         self._start = time.perf_counter()
         self.limit = math.inf if limit is None else float(limit)
         self.stopped: str | None = None
@@ -39,6 +41,12 @@ class Clock:
         if self.elapsed >= self.limit:
             raise OutOfTime
 
+    def expired(self) -> bool:
+        """As `check`, for a loop that ends by itself."""
+        if self.elapsed >= self.limit:
+            self.stop(TIME_LIMIT)
+        return self.stopped is not None
+
     def stop(self, reason: str) -> None:
         """Make every later check fail. The first reason given is kept in `stopped`."""
         self.limit = 0.0
@@ -53,3 +61,37 @@ class Clock:
             yield
         finally:
             self.limit = min(self.limit, limit)
+
+    @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """Give the enclosed work only a part of the time that is left."""
+        limit, stopped = self.limit, self.stopped
+        self.limit = self.elapsed + fraction * self.remaining
+        try:
+            yield
+        finally:
+            if self.stopped != INTERRUPT:
+                self.limit, self.stopped = limit, stopped
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Make Ctrl-C stop the clock, so that work ends at a check; a second one raises as usual.
+
+        A program's own handler is left alone.
+        """
+        usual = signal.default_int_handler
+
+        def handle(_signal: int, _frame: object) -> None:
+            signal.signal(signal.SIGINT, usual)
+            self.stopped = None
+            self.stop(INTERRUPT)
+
+        main = threading.current_thread() is threading.main_thread()
+        if not main or signal.getsignal(signal.SIGINT) is not usual:
+            yield
+            return
+        signal.signal(signal.SIGINT, handle)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)

@@ -40,6 +40,8 @@ def write_text(path: PathLike, text: str) -> None:
 
 def check_writable(path: PathLike) -> None:
     """Fail now, rather than after a long computation, if `path` has nowhere to go."""
+    if not isinstance(path, str | os.PathLike) or path == "-":
+        raise InputError(f"cannot write to {path!r}; give the name of a file")
     target = Path(path)
     if target.is_dir() or not target.parent.is_dir():
         fault = "it is a folder" if target.is_dir() else "its folder does not exist"

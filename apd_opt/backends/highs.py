@@ -22,9 +22,10 @@ _OPTIONS = {
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-8,
     "small_matrix_value": 1e-12,
+    # HiGHS hands control back after each slice, so that Ctrl-C is seen. Counting pivots rather
+    # than seconds keeps its path the same on every run.
+    "simplex_iteration_limit": 5000,
 }
-# HiGHS hands control back this often, in seconds, so that Ctrl-C is seen.
-_SLICE = 0.5
 # The objective is scaled to about this value, which puts the dual tolerance far below any gap.
 _SCALED_VALUE = 1e4
 # Each bound is raised by this share of the terms in it, to cover their rounding.
@@ -179,11 +180,11 @@ class LinearProgram:
         retried = False
         while True:
             self._clock.check()
-            seconds = min(_SLICE, self._clock.remaining + 1e-3)
+            seconds = self._clock.remaining + 1e-3
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
             self._highs.run()
             status = self._highs.getModelStatus()
-            if status == statuses.kTimeLimit:
+            if status in (statuses.kTimeLimit, statuses.kIterationLimit):
                 continue
             if status in (statuses.kOptimal, statuses.kInfeasible) or retried:
                 # Whatever duals a troubled solve leaves still give a valid bound.

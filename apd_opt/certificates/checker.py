@@ -15,7 +15,7 @@ from apd_opt.certificates.statement import statement
 from apd_opt.certificates.system import FREE, Box, System, demand_rows
 from apd_opt.errors import LimitError
 from apd_opt.evaluators.circuit import Circuit
-from apd_opt.models.problem import Problem
+from apd_opt.models.options import checked_networks
 from apd_opt.network.network import Network
 from apd_opt.network.nodeform import NodeForm
 from apd_opt.network.numbers import exact, to_sympy
@@ -72,7 +72,7 @@ def verify(network: Network | Sequence[Network], certificate: Certificate) -> Ve
     LimitError
         If the file is too large, or the network too dense, to check.
     """
-    networks = _checked(network)
+    networks = checked_networks(network)
     return check(certificate, lambda several: networks)
 
 
@@ -80,18 +80,13 @@ def check(certificate: Certificate, fetch: Callable[[bool], Sequence[Network]]) 
     """As `verify`; `fetch` gives the networks, once told whether the certificate has several."""
     try:
         top = opened(load(certificate))
-        networks = _checked(fetch(len(array(top["networks"], "networks")) > 1))
+        networks = checked_networks(fetch(len(array(top["networks"], "networks")) > 1))
         claim = read_claim(top, networks)
         goal = _check_claim(claim, networks)
     except Rejected as rejection:
         return Verification(False, reason=str(rejection))
     value, bound = (None if x is None else to_sympy(x) for x in (claim.value, claim.proof.bound))
     return Verification(True, value, bound, statement(claim, len(networks), goal))
-
-
-def _checked(networks: Network | Sequence[Network]) -> tuple[Network, ...]:
-    """Networks that a problem can be posed on: without symbols, and on the same taxa."""
-    return Problem(networks, 0).networks
 
 
 def _check_claim(claim: Claim, networks: Sequence[Network]) -> Fraction | None:

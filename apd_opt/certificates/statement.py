@@ -73,7 +73,8 @@ def _demands(question: Question) -> Iterator[str]:
         limits = [f"at least {minimum:,}"] if minimum or maximum is None else []
         limits += [] if maximum is None else [f"at most {maximum:,}"]
         demands.append(f"includes {' and '.join(limits)} of the taxa {_set(question, members)}")
-    yield f"A set is allowed if it {'; and '.join(demands)}." if demands else "Any set is allowed."
+    condition = f"if it {'; and '.join(demands)}" if demands else "whatever it holds"
+    yield f"A set is allowed {condition}."
 
 
 def _set(question: Question, decisions: Iterable[int]) -> str:

@@ -9,6 +9,7 @@ from apd_opt.formats.reader import FORMATS, read, read_all
 from apd_opt.network.names import NameIndex
 from apd_opt.network.network import Network
 
+_TABLES = (".txt", ".csv", ".tsv", ".xlsx")
 _ONE_FILE = "a Newick or NEXUS file, an edge table or a program's output; - for standard input"
 
 
@@ -65,6 +66,8 @@ def name_list(
             from apd_opt.formats.side_tables import read_names
 
             names += read_names(value, notes=notes)
+        elif "," not in value and value.lower().endswith(_TABLES):
+            raise InputError(f"cannot read {value}: no such file")
         else:
             names += filter(None, map(str.strip, value.split(",")))
     return names

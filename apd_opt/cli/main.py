@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from apd_opt._version import __version__
-from apd_opt.errors import ApdError
+from apd_opt.errors import ApdError, InputError
 
 # Each command is a module here with `configure(parser)` and `run(args) -> exit code`. Only the
 # one that runs is imported, which keeps start-up short.
@@ -26,6 +26,9 @@ COMMANDS = {
     "generate": "make hard instances and random networks",
     "batch": "solve many instances on all cores, or on a Dask cluster",
 }
+
+_INPUTS = ("path", "tree", "survival", "costs", "sites", "groups", "require", "exclude", "taxa")
+_OUTPUTS = ("output", "certificate", "csv", "plot")
 
 _EPILOG = """\
 Start with 'apd-opt demo', then 'apd-opt solve NETWORK -k 10'. Exit codes: 0 for an answer, 1 for an
@@ -60,6 +63,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args = build_parser(words[0]).parse_args(words)
         args.words = words
+        _check_files(args)
         code: int = args.run(args)
         sys.stdout.flush()
     except ApdError as error:
@@ -72,4 +76,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has gone, as after `| head`; stop the final flush from complaining.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except OSError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
     return code
+
+
+def _check_files(args: argparse.Namespace) -> None:
+    """Refuse an output that would replace an input, or another output."""
+    options = vars(args)
+    seen: set[str] = set()
+    for name in (*_INPUTS, *_OUTPUTS):
+        given = options.get(name)
+        for text in given if isinstance(given, list) else [given]:
+            if isinstance(text, str) and text != "-":
+                path = os.path.realpath(text)
+                if name in _OUTPUTS and path in seen:
+                    raise InputError(f"{text} is named twice and would be overwritten; rename one")
+                seen.add(path)

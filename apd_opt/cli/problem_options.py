@@ -2,11 +2,11 @@
 
 import argparse
 from collections.abc import Mapping
-from fractions import Fraction
 
 from apd_opt.cli.inputs import add_network_options, load_network, load_networks, name_list
 from apd_opt.errors import InputError
 from apd_opt.models import amounts
+from apd_opt.models.options import side_tables
 from apd_opt.models.problem import Group, Problem
 from apd_opt.network.names import NameIndex
 
@@ -55,20 +55,14 @@ def load_problem(
     networks = load_networks(args) if args.average else [load_network(args)]
     notes = [note for network in networks for note in network.notes]
     taxa = networks[0].taxa
-    sites: Mapping[str, list[str]] | None = None
-    costs: Mapping[str, Fraction] | None = None
+    if args.average and len(networks) == 1:
+        notes.append("--average has only one network to average over")
+    sites, costs = side_tables(args.sites, args.costs, taxa, notes)
     groups: list[Group] = []
-    if args.sites or args.costs or args.groups:
-        from apd_opt.formats import side_tables
+    if args.groups:
+        from apd_opt.formats.side_tables import read_groups
 
-        if args.sites:
-            sites, costs = side_tables.read_sites(args.sites, taxa, notes=notes)
-        if args.costs:
-            if costs is not None:
-                raise InputError(f"{args.sites} has costs of its own; leave out --costs")
-            costs = side_tables.read_costs(args.costs, notes=notes)
-        if args.groups:
-            groups = _groups(args, side_tables.read_groups(args.groups, notes=notes))
+        groups = _groups(args, read_groups(args.groups, notes=notes))
     if not args.groups and (args.group_min or args.group_max):
         raise InputError("--group-min and --group-max need the table of groups: --groups FILE")
 

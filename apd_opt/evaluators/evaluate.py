@@ -116,6 +116,8 @@ def assess(
     """
     _check_options(method, exact, extension)
     check_sampling(samples, seed)
+    if samples is not None and method not in ("auto", "sampling"):
+        raise InputError(f"method {method!r} draws no samples; leave out --samples")
     taxa = sorted(set(taxa))
 
     def sampled(warning: str | None = None) -> Assessment:

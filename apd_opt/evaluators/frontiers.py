@@ -17,7 +17,7 @@ and the sure hits that it reaches, so it serves every later set that agrees ther
 
 import math
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from apd_opt._clock import Clock
 from apd_opt.errors import LimitError
@@ -28,8 +28,8 @@ from apd_opt.network.numbers import Number
 MAX_MASK_BITS = 4 * 10**9
 
 
-class _Abandoned(Exception):
-    pass
+class TooDear(Exception):
+    """Optional work has used up its gates. Never reaches users."""
 
 
 class Allowance:
@@ -46,11 +46,10 @@ class Allowance:
 
     @contextmanager
     def within(self, gates: float) -> Iterator[None]:
-        """Abandon the enclosed, optional work if it builds more than so many gates in all."""
+        """Raise `TooDear` if the enclosed work builds more than so many gates in all."""
         self._left = gates
         try:
-            with suppress(_Abandoned):
-                yield
+            yield
         finally:
             self._left = math.inf
 
@@ -58,7 +57,7 @@ class Allowance:
         self.spent += 1
         self._left -= 1
         if self._left < 0:
-            raise _Abandoned
+            raise TooDear
         if self.spent > self.limit:
             raise LimitError(
                 f"the circuit needs more than {self.limit:,} gates on this network; use method "

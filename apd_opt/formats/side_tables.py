@@ -63,7 +63,9 @@ def read_names(path: PathLike, *, notes: list[str] | None = None) -> list[str]:
         grid = _grid(source, [_BUYABLE], delimiters=("\t", ";", ","))
         start = find_header(grid.rows, [_BUYABLE])
         if start is not None and len(grid.rows) > start + 1 and _heads_list(grid.rows, start):
-            names = find_table(grid, [_BUYABLE]).texts(_BUYABLE)
+            table = find_table(grid, [_BUYABLE])
+            _refuse_selector(table)
+            names = table.texts(_BUYABLE)
         elif len(grid.rows) > 1 and all(row.filled > 1 for row in grid.rows):
             raise grid.rows[0].error("several columns; head the one that holds the names 'taxon'")
         else:
@@ -118,6 +120,19 @@ def _grid(
     if len(grid.rows) > 2 and heading_key(grid.rows[-1].cells[0]) in TOTALS:
         source.notes.append(f"skipped the totals on line {grid.rows.pop().line}")
     return grid
+
+
+def _refuse_selector(table: Table) -> None:
+    """A column of yes and no, or of several sets, means that not every row is meant."""
+    assert table.header is not None
+    for position, heading in enumerate(table.header.cells):
+        cells = {row.cell(position) for row in table.rows}
+        binary = len(cells) == 2 and {*map(is_present, cells)} == {True, False}
+        several = heading_key(heading) == "set" and len(cells) > 1
+        if position != table.positions[_BUYABLE] and (binary or several):
+            raise table.header.error(
+                f"column {heading!r} seems to pick among the rows; keep only those that you mean"
+            )
 
 
 def _heads_list(rows: list[Row], start: int) -> bool:

@@ -8,16 +8,19 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from apd_opt._files import PathLike
 from apd_opt._text import count, listing
 from apd_opt.errors import InputError, LimitError
 from apd_opt.models import amounts
 from apd_opt.models.amounts import Amount
+from apd_opt.models.options import any_given, checked_networks, side_tables
 from apd_opt.models.rows import Row
 from apd_opt.network.names import NameIndex
 from apd_opt.network.network import Network
 from apd_opt.network.nodeform import NodeForm
 from apd_opt.network.numbers import Arithmetic
 
+# Costs must stay well within the range of a float, also when counted in `cost_unit`.
 MAX_COST = 10**100
 
 
@@ -50,13 +53,14 @@ class Problem:
     budget
         The most to spend, or a percentage of all `costs` together. It holds exactly.
     costs
-        The cost of every taxon (with `sites`, of every site).
+        The cost of every taxon (with `sites`, of every site), or the path of such a table.
     require, exclude
         Taxa or sites that must be, or must not be, protected.
     groups
         Limits on the number of protected taxa in each `Group`.
     sites
-        The taxa that each site holds. Sites are then chosen, and protect all their taxa.
+        The taxa that each site holds, or the path of such a table, which may have the costs.
+        Sites are then chosen, and protect all their taxa.
     target
         A share of the APD of all taxa, such as ``"90%"``, to keep at the lowest cost; without
         `costs`, with the fewest taxa or sites.
@@ -71,22 +75,23 @@ class Problem:
         k: Amount | None = None,
         *,
         budget: Amount | None = None,
-        costs: Mapping[str, Amount] | None = None,
+        costs: Mapping[str, Amount] | PathLike | None = None,
         require: Iterable[str] = (),
         exclude: Iterable[str] = (),
         groups: Iterable[Group] = (),
-        sites: Mapping[str, Iterable[str]] | None = None,
+        sites: Mapping[str, Iterable[str]] | PathLike | None = None,
         target: Amount | None = None,
     ) -> None:
         if k is None and budget is None and target is None:
             raise InputError("say how much may be chosen: give k, a budget or a target")
-        if budget is not None and costs is None:
-            raise InputError("a budget needs costs; give them with --costs FILE")
-        self.networks = _checked_networks(network)
+        self.networks = checked_networks(network)
         self.taxa = self.networks[0].taxa
         self.warnings: list[str] = []
         self._forms: dict[Arithmetic, NodeForm] = {}
 
+        sites, costs = side_tables(sites, costs, self.taxa, self.warnings)
+        if budget is not None and costs is None:
+            raise InputError("a budget needs costs; give them with --costs FILE")
         self.sites = None if sites is None else tuple(sorted(sites))
         self.items = self.taxa if self.sites is None else self.sites
         self.noun = ("taxon", "taxa") if sites is None else ("site", "sites")
@@ -94,18 +99,25 @@ class Problem:
         self.size = self.first_item + len(self.items)
         self._holdings = None if sites is None else self._read_sites(sites)
         self.costs = None if costs is None else self._read_costs(costs)
+        if self.costs is not None and max(self.prices) > MAX_COST:
+            raise LimitError("the costs differ in more than 100 digits; round them")
 
         self.k = None if k is None else amounts.whole(k, "k", len(self.items))
+        if self.k == 0 and amounts.is_percentage(k):
+            self.warnings.append(f"{k} of {count(len(self.items), *self.noun)} rounds down to 0")
         total = sum(self.costs or (), Fraction(0))
         self.budget = None if budget is None else amounts.non_negative(budget, "the budget", total)
         self.target = None if target is None else amounts.share(target, "the target")
         self.required, self.excluded = self._decisions(require), self._decisions(exclude)
+        groups = [groups] if isinstance(groups, Group) else list(groups or ())
+        if not all(isinstance(group, Group) for group in groups):
+            raise InputError("each of the groups must be a Group(name, taxa, minimum, maximum)")
         self.extra = tuple(
             demand for index, group in enumerate(groups) for demand in self._limits(index, group)
         )
 
     def _read_sites(self, sites: Mapping[str, Iterable[str]]) -> list[tuple[int, ...]]:
-        if not sites:
+        if not len(sites):
             raise InputError("there are no sites to choose from")
         holdings = [tuple(self.networks[0].find_taxa(sites[site])) for site in self.items]
         held = {taxon for taxa in holdings for taxon in taxa}
@@ -133,15 +145,17 @@ class Problem:
         return tuple(found[item] for item in range(len(self.items)))
 
     def _decisions(self, names: Iterable[str]) -> tuple[int, ...]:
-        if not names:
+        if not any_given(names):
             return ()
         if self.sites is None:
             return tuple(self.networks[0].find_taxa(names))
-        # A name that both a site and a taxon have means the site, which comes later.
-        return tuple(NameIndex(self.taxa + self.sites, "taxon or site").find_all(names))
+        found = NameIndex(self.taxa + self.sites, "taxon or site").find_all(names)
+        if shared := sorted({*map(self.name, found)} & {*self.taxa} & {*self.sites}):
+            raise InputError(f"{listing(shared)} names both a site and a taxon; rename the site")
+        return tuple(found)
 
     def _limits(self, index: int, group: Group) -> list[Demand]:
-        members = self.networks[0].find_taxa(group.taxa)
+        members = self.networks[0].find_taxa(() if group.taxa is None else group.taxa)
         limits = []
         if least := amounts.whole(group.minimum, f"the minimum of group {group.name}"):
             row = Row(("group_min", index), dict.fromkeys(members, -1), -least)
@@ -262,16 +276,3 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem: {'; '.join(demand.text for demand in self.demands) or 'no limits'}>"
-
-
-def _checked_networks(network: Network | Sequence[Network]) -> tuple[Network, ...]:
-    networks = tuple(network) if isinstance(network, list | tuple) else (network,)
-    if not networks or not all(isinstance(each, Network) for each in networks):
-        raise InputError("expected a Network or a list of them; read a file with apd_opt.read")
-    for number, each in enumerate(networks, 1):
-        if each.is_symbolic:
-            raise InputError("a network with symbols can be evaluated, but not optimised")
-        if each.taxa != networks[0].taxa:
-            odd = listing(sorted({*each.taxa} ^ {*networks[0].taxa}))
-            raise InputError(f"networks 1 and {number} differ in {odd}; they need the same taxa")
-    return networks

@@ -199,8 +199,13 @@ def _settle_probabilities(draft: Draft, order: list[int], entering: list[list[in
             given = draft.probabilities[edges[0]]
             ignored += given is not None and given != 1
             draft.probabilities[edges[0]] = _ONE
-        elif repair := _normalise(draft, node, edges):
-            repairs.setdefault(repair, []).append(draft.label(node))
+            continue
+        stated = [draft.probabilities[edge] for edge in edges]
+        if repair := _normalise(draft, node, edges):
+            label = draft.label(node)
+            if repair == _RESCALED:
+                label += f" ({' + '.join(format(float(p or 0), 'g') for p in stated)})"
+            repairs.setdefault(repair, []).append(label)
     if ignored:
         draft.warnings.append(
             f"ignored the probability on {count(ignored, 'edge')} into a node with one parent"

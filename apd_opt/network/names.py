@@ -41,7 +41,9 @@ class NameIndex:
         from difflib import get_close_matches
 
         close = get_close_matches(_fold(str(name)), self._loose, n=3)
-        if close:
+        if "," in str(name) and all(self.get(part) is not None for part in str(name).split(",")):
+            hint = "give several names as a list"
+        elif close:
             options = " or ".join(repr(self._names[self._loose[key][0]]) for key in close)
             hint = f"did you mean {options}?"
         else:
@@ -50,6 +52,8 @@ class NameIndex:
 
     def find_all(self, names: Iterable[str]) -> list[int]:
         """The distinct positions of `names`, in order. A lone string is one name."""
+        if not isinstance(names, Iterable):
+            raise InputError(f"expected a list of names, not {names!r}")
         return sorted({self.find(name) for name in ([names] if isinstance(names, str) else names)})
 
 

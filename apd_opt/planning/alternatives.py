@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from apd_opt.models.problem import Demand
 from apd_opt.models.rows import Row
-from apd_opt.planning.maximise import Maximiser
+from apd_opt.planning.maximise import Maximiser, NoSetYet
 from apd_opt.solvers.search import Search
 
 
@@ -18,11 +18,14 @@ def next_best(maximiser: Maximiser, search: Search, count: int, differ: int) -> 
         problem, items = search.problem, search.items
         if items is None or len(items) < differ:
             return
-        if maximiser.clock.stopped:
+        if maximiser.clock.expired():
             return
         members = dict.fromkeys((problem.first_item + item for item in sorted(items)), 1)
         row = Row(("differ", rank), members, len(items) - differ)
         demand = Demand(f"lacking {differ} of set {rank}", (row,))
-        search = maximiser.maximise(problem.replace(extra=(*problem.extra, demand)))
+        try:
+            search = maximiser.maximise(problem.replace(extra=(*problem.extra, demand)))
+        except NoSetYet:
+            return
         if not search.infeasible:
             yield search

@@ -26,8 +26,9 @@ def conflict(maximiser: Maximiser, problem: Problem, goal: Fraction | None) -> t
             return False
         return decide(maximiser, trial, goal)[0] == "no"
 
-    with suppress(OutOfTime, LimitError, KeyboardInterrupt):
+    with maximiser.clock.grace(), suppress(OutOfTime, LimitError):
         for drop in list(_relaxations(problem)):
+            maximiser.clock.check()
             if impossible(trial := drop(problem)):
                 problem = trial
 

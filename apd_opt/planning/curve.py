@@ -9,11 +9,13 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from apd_opt._clock import INTERRUPT, TIME_LIMIT, Clock, OutOfTime
+from apd_opt._files import PathLike
 from apd_opt._text import count
 from apd_opt.errors import InputError, LimitError
 from apd_opt.evaluators.evaluate import assess
 from apd_opt.evaluators.sampling import Estimate
 from apd_opt.models.amounts import Amount
+from apd_opt.models.options import any_given
 from apd_opt.models.problem import Group, Problem
 from apd_opt.network.network import Network
 from apd_opt.network.numbers import exact
@@ -21,11 +23,11 @@ from apd_opt.planning.conflict import conflict
 from apd_opt.planning.maximise import Maximiser
 from apd_opt.planning.ranges import Axis, Limits, axis_of
 from apd_opt.planning.results import infeasible, result_of, warnings_of
-from apd_opt.solvers import greedy, trees
+from apd_opt.solvers import greedy, methods, trees
 from apd_opt.solvers.result import Result
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.selection import Selection
-from apd_opt.solvers.settings import DEFAULT_GAP, HEURISTICS, SMALLEST_FLOAT_GAP, Progress, Settings
+from apd_opt.solvers.settings import DEFAULT_GAP, SMALLEST_FLOAT_GAP, Progress, Settings
 
 if TYPE_CHECKING:
     from apd_opt.planning.parametric import ParametricLp
@@ -81,11 +83,11 @@ def curve(
     k: Limits | None = None,
     *,
     budget: Limits | None = None,
-    costs: Mapping[str, Amount] | None = None,
+    costs: Mapping[str, Amount] | PathLike | None = None,
     require: Iterable[str] = (),
     exclude: Iterable[str] = (),
     groups: Iterable[Group] = (),
-    sites: Mapping[str, Iterable[str]] | None = None,
+    sites: Mapping[str, Iterable[str]] | PathLike | None = None,
     method: str = "auto",
     solver: str | None = None,
     time_limit: float | None = None,
@@ -118,11 +120,12 @@ def curve(
         network = Problem(
             network, 0, costs=costs, require=require, exclude=exclude, groups=groups, sites=sites
         ).replace(k=None)
-    elif costs is not None or sites is not None or require or exclude or groups:
+    elif any_given(costs, require, exclude, groups, sites):
         raise InputError("give the costs and the other demands to the Problem, not beside it")
     if network.target is not None:
         raise InputError("a curve has no target; leave it out, and read it off the curve")
-    return trace(maximiser, *axis_of(network, k, budget))
+    with maximiser.clock.interruptible():
+        return trace(maximiser, *axis_of(network, k, budget))
 
 
 def trace(maximiser: Maximiser, axis: Axis, limits: Sequence[Fraction]) -> Curve:
@@ -171,8 +174,7 @@ class _Tracer:
 
     def points(self, limits: Sequence[Fraction]) -> Iterator[Point]:
         axis, settings, clock = self._axis, self._maximiser.settings, self._maximiser.clock
-        nested = settings.method in ("auto", "cuts", *HEURISTICS) and settings.solver is None
-        nested = nested and trees.applies(axis.at(limits[0]))
+        nested = methods.runs_on_tree(axis.at(limits[0]), settings)
         tree = _Tree(axis.problem, settings.method) if nested else None
         for limit in limits:
             problem, began = axis.at(limit), clock.elapsed
@@ -238,12 +240,10 @@ class _Tree:
     def __init__(self, problem: Problem, method: str) -> None:
         self._problem, self._method = problem, "greedy" if method == "auto" else method
         form = problem.form(exact)
-        sure = form.sure_hits(problem.required)
-        weight = [form.zero if hit else w for w, hit in zip(form.weight, sure, strict=True)]
-        paths = trees.long_paths(form, weight, {*problem.required, *problem.excluded})
+        paths = trees.paths_beyond_locks(problem, form)
         ranked = sorted(paths, key=paths.__getitem__, reverse=True)
         self._order = [*problem.required, *ranked]
-        locked = form.total(compress(form.weight, sure))
+        locked = form.total(compress(form.weight, form.sure_hits(problem.required)))
         self._values = list(accumulate(map(paths.__getitem__, ranked), initial=locked))
         self._spent = list(accumulate(map(problem.prices.__getitem__, self._order), initial=0))
 

@@ -1,6 +1,5 @@
 """The decision problem: does some allowed set reach a given APD? Compared in rationals."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import Literal
 
@@ -14,14 +13,26 @@ from apd_opt.solvers.settings import DEFAULT_GAP, HEURISTICS
 Answer = Literal["yes", "no", "undecided"]
 
 
-def decide(maximiser: Maximiser, problem: Problem, goal: Fraction) -> tuple[Answer, Search]:
-    """The answer, and the search that holds the set or the bound behind it."""
-    settings = maximiser.settings
+def decide(
+    maximiser: Maximiser, problem: Problem, goal: Fraction, final: bool = True
+) -> tuple[Answer, Search]:
+    """The answer, and the search that holds the set or the bound behind it.
+
+    A yes is confirmed in rationals, unless it is not `final` and is far beyond any rounding.
+    """
     # Floats settle all but a goal within rounding of the optimum.
     for gap in (DEFAULT_GAP, 0):
-        search = replace(maximiser, settings=replace(settings, gap=gap)).maximise(problem, goal)
+        search = maximiser.at_gap(gap).maximise(problem, goal)
+        sampled = isinstance(search.value, Estimate)
+        if not (final or sampled) and search.value * (1 - DEFAULT_GAP) > goal:
+            return "yes", search
         answer = answer_of(search, goal)
-        if answer != "undecided" or not search.done or settings.method in HEURISTICS:
+        if (
+            answer != "undecided"
+            or sampled
+            or not search.done
+            or maximiser.settings.method in HEURISTICS
+        ):
             break
     return answer, search
 
@@ -29,13 +40,10 @@ def decide(maximiser: Maximiser, problem: Problem, goal: Fraction) -> tuple[Answ
 def answer_of(search: Search, goal: Fraction) -> Answer:
     if search.bound < goal:
         return "no"
-    if search.items is None or isinstance(search.value, Estimate):
-        return "undecided"
-    if search.rational:
-        return "yes" if search.value >= goal else "undecided"
-    if search.value * (1 + DEFAULT_GAP) < goal:
+    if search.items is None or search.value * (1 + DEFAULT_GAP) < goal:
         return "undecided"
     try:
-        return "yes" if exact_value(search.problem, search.items) >= goal else "undecided"
+        value = search.value if search.rational else exact_value(search.problem, search.items)
     except LimitError:
         return "undecided"
+    return "yes" if value >= goal else "undecided"

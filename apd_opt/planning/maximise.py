@@ -1,12 +1,13 @@
 """One problem, from its demands to a finished search: in floats, then in rationals if need be."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from apd_opt._clock import INTERRUPT, Clock, OutOfTime
+from apd_opt._clock import Clock, OutOfTime
 from apd_opt.errors import InputError, LimitError
 from apd_opt.evaluators.sampling import Estimate
 from apd_opt.models.cuts import Cut
@@ -19,6 +20,10 @@ from apd_opt.solvers.trimming import tidy
 
 if TYPE_CHECKING:
     from apd_opt.certificates.proof import Proof
+
+
+class NoSetYet(LimitError):
+    """A search was stopped before it had any allowed set."""
 
 
 @dataclass
@@ -41,9 +46,12 @@ class Maximiser:
         rational = strict and methods.runs_in_rationals(problem, settings)
         if strict and not rational and settings.method not in HEURISTICS:
             return self.prove(problem, goal)[0]
-        return self._run(
-            Search(problem, settings, self.clock, goal=goal, rational=rational), starts
-        )
+        search = Search(problem, settings, self.clock, goal=goal, rational=rational)
+        _finish(self._run(search, starts))
+        return search
+
+    def at_gap(self, gap: float) -> "Maximiser":
+        return replace(self, settings=replace(self.settings, gap=gap))
 
     def prove(self, problem: Problem, goal: Fraction | None = None) -> tuple[Search, "Proof"]:
         """Find a set in floats, with up to half the time, and then bound the rest exactly."""
@@ -53,7 +61,7 @@ class Maximiser:
 
     def refute(self, problem: Problem, goal: Fraction) -> "Proof":
         """A proof whose bound is below `goal`, if that is so and there is time."""
-        return replace(self, settings=replace(self.settings, gap=0))._prove(problem, goal)[1]
+        return self.at_gap(0)._prove(problem, goal)[1]
 
     def _prove(self, problem: Problem, goal: Fraction | None) -> tuple[Search, "Proof"]:
         from apd_opt.certificates.prover import prove
@@ -61,36 +69,40 @@ class Maximiser:
         if self.settings.method in HEURISTICS:
             raise InputError(f"method {self.settings.method!r} proves nothing; use method 'auto'")
         loose = replace(self.settings, gap=max(self.settings.gap, DEFAULT_GAP))
-        first = self._run(Search(problem, loose, Clock(self.clock.remaining / 2), goal=goal), ())
-        if first.clock.stopped == INTERRUPT:
-            self.clock.stop(INTERRUPT)
+        with self.clock.share(1 / 2):
+            first = self._run(Search(problem, loose, self.clock, goal=goal), ())
         if isinstance(first.value, Estimate):
             raise LimitError("the network is too dense for a proof in exact arithmetic")
 
         search = Search(problem, self.settings, self.clock, goal=goal, rational=True)
-        search.method = first.method
+        search.method, search.warnings = first.method, first.warnings
         if first.items is not None:
             search.record(first.items, exact_value(problem, first.items))
-        return search, prove(search)
+        proof = prove(search)
+        if not search.done and first.bound < search.bound:
+            search.warnings.append(
+                f"the bound is the one proved in rationals; in floats it is {first.bound:.10g}"
+            )
+        return search, proof
 
     def _run(self, search: Search, starts: Iterable[frozenset[int]]) -> Search:
         with search.stoppable():
-            search.fallback = allowed_set(search.problem, search.clock)
+            allowed = [items for items in starts if search.problem.allows(items)]
+            search.fallback = allowed[0] if allowed else allowed_set(search.problem, search.clock)
             if search.fallback is None:
-                search.tighten(-float("inf"))
+                search.tighten(-math.inf)
                 return search
-            for items in starts:
+            for items in allowed:
                 search.offer(items)
             methods.run(search, self.pool)
         if search.items is None and not search.infeasible:
             methods.rescue(search)
-        _finish(search)
         return search
 
 
 def _finish(search: Search) -> None:
     if search.items is None and not search.infeasible:
-        raise LimitError(
+        raise NoSetYet(
             f"{search.clock.stopped or 'stopped'} before any allowed set was found; allow more time"
         )
     # An estimate was tidied on its sample, and enumeration breaks its own ties.

@@ -1,6 +1,7 @@
 """The values of k, or the budgets, that a curve runs over."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -69,6 +70,8 @@ class Axis:
 
     def _expand(self, part: Amount) -> Iterator[Fraction]:
         if not (isinstance(part, str) and ".." in part):
+            if isinstance(part, str) and re.fullmatch(r"[\d.%]+[-:][\d.%]+", part):
+                raise InputError(f"cannot read the range {part}; write FIRST..LAST")
             yield self.amount(part)
             return
         ends, stepped, stride = part.partition(":")

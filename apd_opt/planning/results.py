@@ -32,8 +32,12 @@ def result_of(search: Search, exact: bool = False) -> Result:
     )
     if isinstance(value, Estimate):
         error, interval = value.standard_error, value.confidence_interval
-        result = replace(result, status="estimated", standard_error=error, interval=interval)
-    if exact:
+        result = replace(
+            result, status="estimated", standard_error=error, confidence_interval=interval
+        )
+        if exact:
+            result = replace(result, warnings=(*result.warnings, "an estimate has no exact value"))
+    elif exact:
         fraction = value if search.rational else exact_value(problem, items)
         result = replace(result, exact=to_sympy(fraction))
     return result

@@ -5,10 +5,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from apd_opt._clock import Clock
-from apd_opt._files import PathLike
+from apd_opt._files import PathLike, check_writable
 from apd_opt.errors import InputError
 from apd_opt.models import amounts
 from apd_opt.models.amounts import Amount
+from apd_opt.models.options import any_given
 from apd_opt.models.problem import Group, Problem
 from apd_opt.network.network import Network
 from apd_opt.network.numbers import to_fraction
@@ -27,11 +28,11 @@ def solve(
     k: Amount | None = None,
     *,
     budget: Amount | None = None,
-    costs: Mapping[str, Amount] | None = None,
+    costs: Mapping[str, Amount] | PathLike | None = None,
     require: Iterable[str] = (),
     exclude: Iterable[str] = (),
     groups: Iterable[Group] = (),
-    sites: Mapping[str, Iterable[str]] | None = None,
+    sites: Mapping[str, Iterable[str]] | PathLike | None = None,
     target: Amount | None = None,
     method: str = "auto",
     solver: str | None = None,
@@ -104,12 +105,7 @@ def solve(
             sites=sites,
             target=target,
         )
-    elif (
-        any(x is not None for x in (k, budget, costs, sites, target))
-        or require
-        or exclude
-        or groups
-    ):
+    elif any_given(k, budget, costs, require, exclude, groups, sites, target):
         raise InputError("give k and the other demands to the Problem, not beside it")
     else:
         problem = network
@@ -122,11 +118,17 @@ def solve(
             "--target, --at-least and --alternatives ask different questions; give one"
         )
 
-    if problem.target is not None:
-        result = _cheapest(maximiser, problem, exact, certificate)
-    else:
-        goal = None if at_least is None else to_fraction(at_least, "--at-least")
-        result = _best(maximiser, problem, goal, exact, certificate, count, differ)
+    if count and method == "blob-dp":
+        raise InputError("method 'blob-dp' cannot honour alternatives; use method 'cuts'")
+
+    if certificate is not None:
+        check_writable(certificate)
+    goal = None if at_least is None else to_fraction(at_least, "--at-least")
+    with maximiser.clock.interruptible():
+        if problem.target is not None:
+            result = _cheapest(maximiser, problem, exact, certificate)
+        else:
+            result = _best(maximiser, problem, goal, exact, certificate, count, differ)
     return replace(result, seconds=maximiser.clock.elapsed)
 
 
@@ -142,15 +144,15 @@ def _best(
     if certificate is not None:
         from apd_opt.certificates.document import write_certificate
 
-        if goal is not None:
-            maximiser = replace(maximiser, settings=replace(maximiser.settings, gap=0))
-        search, proof = maximiser.prove(problem, goal)
+        search, proof = (maximiser if goal is None else maximiser.at_gap(0)).prove(problem, goal)
         write_certificate(certificate, problem, search.items, proof)
     elif goal is not None:
         search = decide(maximiser, problem, goal)[1]
     else:
         search = maximiser.maximise(problem)
 
+    # A decision runs at a gap of its own, but the status answers to the user's.
+    search.gap = maximiser.settings.gap
     if search.infeasible:
         result = _infeasible(maximiser, problem, None)
     else:

@@ -10,9 +10,9 @@ from fractions import Fraction
 from apd_opt.errors import LimitError
 from apd_opt.models.problem import Problem
 from apd_opt.planning.decision import answer_of, decide
-from apd_opt.planning.maximise import Maximiser, exact_apd
+from apd_opt.planning.maximise import Maximiser, NoSetYet, exact_apd
 from apd_opt.planning.results import result_of
-from apd_opt.solvers.result import Result
+from apd_opt.solvers.result import Result, relative_gap
 from apd_opt.solvers.search import Search
 
 
@@ -29,8 +29,9 @@ class Cheapest:
         if self.least_price < price and result.status == "optimal":
             stopped = filter(None, [self.search.clock.stopped])
             result = replace(result, status="feasible", warnings=(*result.warnings, *stopped))
-        unit = self.search.problem.cost_unit
-        return replace(result, cost=float(price * unit), cost_bound=float(self.least_price * unit))
+        unit, gap = self.search.problem.cost_unit, relative_gap(self.least_price, price)
+        cost, least = float(price * unit), float(self.least_price * unit)
+        return replace(result, gap=max(result.gap, gap), cost=cost, cost_bound=least)
 
 
 def goal_of(problem: Problem) -> Fraction:
@@ -69,9 +70,15 @@ def cheapest(maximiser: Maximiser, problem: Problem, goal: Fraction) -> Cheapest
 
     # A heuristic may fail at a price without proving that it is too low.
     low = proved = 0
-    while low < price_of(best) and not maximiser.clock.stopped:
-        middle = (low + price_of(best) - 1) // 2
-        answer, search = decide(maximiser, capped(problem, middle), goal)
+    # The first set is usually close, so step down from it at a growing pace.
+    step = max(1, price_of(best) // 256)
+    while low < price_of(best) and not maximiser.clock.expired():
+        middle = max((low + price_of(best) - 1) // 2, price_of(best) - step)
+        step *= 4
+        try:
+            answer, search = decide(maximiser, capped(problem, middle), goal, final=False)
+        except NoSetYet:
+            break
         if answer == "yes":
             best = search
         else:

@@ -29,8 +29,8 @@ def proof(result: Result) -> tuple[str, str]:
         return "Infeasible.", f"No choice satisfies {demands}."
     rivals = "allowed choice" if result.cost_bound is None else "allowed choice at this cost"
     ceiling = f"No {rivals} has an APD above {result.bound:.10g}"
-    if result.interval is not None:
-        low, high = map(show, result.interval)
+    if result.confidence_interval is not None:
+        low, high = map(show, result.confidence_interval)
         label = "Estimated, and not proved best."
         text = f"The APD comes from sampled switchings: its 95% interval is {low} to {high}. "
         text += f"{ceiling}."

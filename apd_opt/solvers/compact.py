@@ -17,12 +17,11 @@ from apd_opt.models.naming import name_of
 from apd_opt.models.problem import Problem
 from apd_opt.models.rows import Model, Row
 from apd_opt.network.nodeform import NodeForm
-from apd_opt.solvers import greedy, local_search
-from apd_opt.solvers.presolve import fix_by_exchange, propagate
+from apd_opt.solvers.presolve import fix_by_exchange, fix_impossible, propagate
+from apd_opt.solvers.rounding import Rounding
+from apd_opt.solvers.sampled import is_dense
 from apd_opt.solvers.search import ROUNDING, Search
-from apd_opt.solvers.selection import Selection
 
-_WARM_START_MOVES = 5
 # Sets that tie within a solver's tolerances can be countless, so only this many are ruled out.
 _MOST_TIES = 8
 
@@ -46,20 +45,20 @@ def solve_static(
     build: Callable[[Problem, NodeForm, dict[int, bool], Clock], BaseModel],
     solve: Callable[[BaseModel], Reports],
 ) -> None:
-    """Presolve, `build` a model, find a first set, and `solve` for the model's free columns."""
+    """Presolve, find a first set, `build` a model, and `solve` for the model's free columns."""
     problem = search.problem
     fixed: dict[int, bool] = {}
     propagate(problem.rows, fixed)
     if search.settings.presolve:
         fix_by_exchange(search, fixed)
-    # Built first, so that a network that is too dense is refused before any time goes into it.
+    # A dense network is about to be refused, so no time should go into it.
+    if not is_dense(search):
+        Rounding(search).warm_start()
     model = build(problem, search.form, fixed, search.clock)
-    _warm_start(search)
 
     def attempt(cuts: Sequence[Row]) -> Reports:
         nonlocal model
-        if impossible := _impossible(search, fixed):
-            fixed.update(dict.fromkeys(impossible, False))
+        if fix_impossible(search, fixed):
             propagate(problem.rows, fixed)
             model = build(problem, search.form, fixed, search.clock)
             model.rows += cuts
@@ -77,21 +76,6 @@ def aim_of(search: Search, model: Model) -> Aim:
     """What to ask of a solver that sees only the model's free columns."""
     worth = max(search.value - constant_of(model), 0.0)
     return Aim(worth, search.gap, int(search.settings.seed))
-
-
-def _warm_start(search: Search) -> None:
-    selection = Selection(search)
-    greedy.construct(selection)
-    if search.items is not None:
-        selection.reset(search.items)
-        local_search.improve(selection, moves=_WARM_START_MOVES)
-
-
-def _impossible(search: Search, fixed: dict[int, bool]) -> list[int]:
-    """Taxa worth more alone than any allowed set is. Their weight would swamp the tolerances."""
-    search.oracle.select(())
-    alone = search.oracle.gain_bounds()
-    return [t for t, value in enumerate(alone) if value > 2 * search.bound and t not in fixed]
 
 
 def close_gap(search: Search, attempt: Callable[[Sequence[Row]], Reports]) -> None:

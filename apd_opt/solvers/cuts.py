@@ -14,7 +14,7 @@ from apd_opt.models.cuts import Cut
 from apd_opt.solvers import handover
 from apd_opt.solvers.branching import Tree
 from apd_opt.solvers.penalties import Penalties, penalties
-from apd_opt.solvers.presolve import fix_by_exchange, propagate
+from apd_opt.solvers.presolve import fix_by_exchange, fix_impossible, propagate
 from apd_opt.solvers.relaxation import Relaxation
 from apd_opt.solvers.rounding import Rounding
 from apd_opt.solvers.search import Search
@@ -46,7 +46,7 @@ def run(search: Search, pool: list[Cut] | None = None) -> None:
     if presolve and not search.done and propagate(rows, remainder.fixed):
         fix_by_exchange(search, remainder.fixed)
     while not search.done:
-        if presolve and not propagate(rows, remainder.fixed):
+        if not propagate(rows, remainder.fixed):
             search.tighten(remainder.discarded)
             return
         model = base_model(search.problem, search.form, remainder.fixed, remainder.sure)
@@ -71,11 +71,13 @@ def _attempt(
             rounding.round(root.x)
         if search.done:
             return False
+    if fix_impossible(search, remainder.fixed):
+        return True
     rounding.make_amends()
 
     costs = penalties(model, lp, root)
     tree = Tree(relaxation, rounding, root.bound)
-    nodes, cutoff = enumerate(tree.explore()), -math.inf
+    nodes, cutoff = enumerate(tree.explore(), 1), -math.inf
     for count, bound in itertools.chain([(0, root.bound)], nodes):
         search.tighten(max(bound, remainder.discarded))
         if not search.done and handover.is_due(search, count):

@@ -11,10 +11,12 @@ from contextlib import suppress
 
 from apd_opt._clock import OutOfTime
 from apd_opt.errors import LimitError
+from apd_opt.evaluators.frontiers import TooDear
 from apd_opt.network.numbers import Number
 from apd_opt.solvers.bounds import path_gains, submodular_bound
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.selection import Selection
+from apd_opt.solvers.settings import DEFAULT_GAP
 
 _RESCUE_GATES = 40_000
 
@@ -31,31 +33,38 @@ def construct(selection: Selection) -> None:
     meet_demands(selection)
     start = set(selection.items)
     try:
-        fill(selection)
-    except (OutOfTime, KeyboardInterrupt):
-        rescue(search, selection.items)
+        fill(selection, to_goal=True)
+    except OutOfTime:
+        if selection.allowed:
+            search.fallback = frozenset(selection.items)
         raise
     search.offer(selection.items)
     search.tighten(submodular_bound(selection))
+    if search.done:
+        return
 
-    if problem.is_plain and problem.k and search.items is not None:
+    if problem.is_plain and search.goal is None and problem.k and search.items is not None:
         # Nemhauser, Wolsey and Fisher: each step closes 1/k of the distance to the optimum.
         search.tighten(search.value / (1 - (1 - 1 / problem.k) ** problem.k))
     if problem.budget is not None:
         _start_from_largest(selection, start)
 
 
-def rescue(search: Search, items: Iterable[int] = ()) -> bool:
-    """After an early stop, complete `items` in a moment. False if even that takes too long."""
+def rescue(search: Search) -> bool:
+    """After an early stop, complete the fallback in a moment. False if the circuit is too dear."""
     selection = Selection(search)
-    selection.place(items)
+    selection.place(search.fallback or ())
     with search.clock.grace(0.2), suppress(OutOfTime, LimitError):
         selection.reset(selection.items)
         meet_demands(selection)
         fill(selection)
     # This much is linear in the network unless that is dense, so it is limited by gates, not time.
     gates = _RESCUE_GATES + len(search.form.anchor)
-    with search.clock.grace(math.inf), suppress(LimitError), search.optional(gates):
+    with (
+        search.clock.grace(math.inf),
+        suppress(OutOfTime, LimitError, TooDear),
+        search.within(gates),
+    ):
         selection.reset(selection.items)
         search.tighten(submodular_bound(selection))
         top_up(selection)
@@ -98,27 +107,38 @@ def meet_demands(selection: Selection) -> None:
     for decision in problem.required:
         if decision >= problem.first_item and decision - problem.first_item not in selection.items:
             selection.add(decision - problem.first_item)
-    while not selection.allowed:
+    if selection.allowed:
+        return
+
+    def rank(item: int, gain: Number) -> tuple[float, Number, int]:
+        return -selection.relief(item) / selection.sizes[item], -gain, item
+
+    # Relief only shrinks, as gains do, so this is lazy too.
+    gains = enumerate(selection.gain_bounds())
+    heap = sorted(rank(item, gain) for item, gain in gains if item not in selection.items)
+    while heap and not selection.allowed:
         selection.search.clock.check()
-        gains = selection.gain_bounds()
-        helpful = [
-            (relief / selection.sizes[item], gains[item], -item)
-            for item in range(len(gains))
-            if item not in selection.items
-            and (relief := selection.relief(item))
-            and selection.fits(item)
-        ]
-        if not helpful:
-            if selection.search.fallback is not None:
-                selection.reset(selection.search.fallback)
-            return
-        selection.add(-max(helpful)[2])
+        item = heapq.heappop(heap)[2]
+        if selection.relief(item) and selection.fits(item):
+            entry = rank(item, selection.gain(item))
+            if heap and entry > heap[0]:
+                heapq.heappush(heap, entry)
+            else:
+                selection.add(item)
+    if not selection.allowed and selection.search.fallback is not None:
+        selection.reset(selection.search.fallback)
 
 
 def fill(
-    selection: Selection, candidates: Iterable[int] | None = None, without: int | None = None
+    selection: Selection,
+    candidates: Iterable[int] | None = None,
+    without: int | None = None,
+    to_goal: bool = False,
 ) -> Number:
-    """Add items, or only `candidates`, greedily while they fit and gain. Returns the total gain."""
+    """Add items, or only `candidates`, greedily while they fit and gain. Returns the total gain.
+
+    With `to_goal` it stops once the gain alone meets the search's goal, so that the set is cheap.
+    """
     if candidates is None:
         heap = _ranked(selection)
         # On deep networks one pass over everything beats many walks towards the root.
@@ -138,6 +158,8 @@ def fill(
         entry = -gain / selection.sizes[item], item
         if not heap or entry <= heap[0]:
             total += selection.add(item)
+            if to_goal and selection.search.reaches_goal(total * (1 - DEFAULT_GAP)):
+                break
             misses = 0
             continue
         heapq.heappush(heap, entry)

@@ -10,21 +10,36 @@ from contextlib import suppress
 from dataclasses import replace
 
 from apd_opt.errors import LimitError
+from apd_opt.evaluators.frontiers import TooDear
 from apd_opt.models.base import BaseModel
 from apd_opt.solvers.search import Search
 
-_WIDE_GAP, _WIDE_GAP_NODES = 0.02, 15
 _KNAPSACK_NODES = 500
+_CORRELATED_NODES = 5
+# Harris's inequality overstates gains by a few percent on most networks, and severalfold on these.
+_CORRELATED = 2
 _MOST_GATES = 8_000
+_TRIAL_TAXA = 12
 
 
 def is_due(search: Search, nodes: int) -> bool:
-    """Whether a tree of so many nodes shows one of the two signs."""
+    """Whether a tree that has just reached so many nodes shows one of the two signs."""
     if search.settings.method != "auto" or search.items is None:
         return False
-    if nodes == _WIDE_GAP_NODES and search.problem.is_plain:
-        return bool(search.bound > search.value * (1 + _WIDE_GAP))
+    if nodes == _CORRELATED_NODES:
+        return _is_correlated(search, search.problem.protected(search.items))
     return nodes == _KNAPSACK_NODES and search.problem.budget is not None
+
+
+def _is_correlated(search: Search, taxa: set[int]) -> bool:
+    others = [taxon for taxon in range(len(search.problem.taxa)) if taxon not in taxa]
+    trial = others[:: 1 + len(others) // _TRIAL_TAXA]
+    with suppress(TooDear), search.within(_TRIAL_TAXA * _MOST_GATES // 2):
+        search.oracle.select(taxa)
+        bounds = search.oracle.gain_bounds()
+        gains = sum(search.oracle.gain([taxon]) for taxon in trial)
+        return bool(sum(bounds[taxon] for taxon in trial) > _CORRELATED * gains)
+    return False
 
 
 def attempt(search: Search, model: BaseModel, fixed: Mapping[int, bool], floor: float) -> None:
@@ -39,10 +54,10 @@ def attempt(search: Search, model: BaseModel, fixed: Mapping[int, bool], floor: 
     }
     rest = problem.replace(required=locks[True], excluded=locks[False])
     inner = Search(rest, replace(search.settings, progress=None), search.clock, goal=search.goal)
-    inner.offer(search.items or ())
     try:
         with suppress(LimitError):
             if len(unfold(model, search.form, search.clock).gates) <= _MOST_GATES:
+                inner.offer(search.items or ())
                 compact.run(inner)
     finally:
         if inner.items is not None:

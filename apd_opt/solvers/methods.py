@@ -15,7 +15,7 @@ from apd_opt.solvers.settings import HEURISTICS, Settings
 
 # On a dense network `auto` enumerates if that takes no more than about so many seconds.
 _ENUMERATION_SECONDS = 12
-# The methods that work on the circuit, and that a tree under a limit k makes greedy.
+# These methods work on the circuit, and on a tree under a limit k they are all greedy.
 _OWN = ("auto", "cuts", *HEURISTICS)
 
 
@@ -37,8 +37,11 @@ def run(search: Search, pool: list[Cut] | None = None) -> None:
 
 def runs_in_rationals(problem: Problem, settings: Settings) -> bool:
     """Whether the method is exact in rationals, and so needs no separate proof."""
-    on_tree = settings.method in _OWN and settings.solver is None and trees.applies(problem)
-    return on_tree or settings.method == "blob-dp"
+    return runs_on_tree(problem, settings) or settings.method == "blob-dp"
+
+
+def runs_on_tree(problem: Problem, settings: Settings) -> bool:
+    return settings.method in _OWN and settings.solver is None and trees.applies(problem)
 
 
 def rescue(search: Search) -> None:

@@ -29,6 +29,15 @@ def propagate(rows: Sequence[Row], fixed: dict[int, bool]) -> bool:
     return True
 
 
+def fix_impossible(search: Search, fixed: dict[int, bool]) -> bool:
+    """Drop any taxa worth more alone than the bound. Their weight would swamp every tolerance."""
+    search.oracle.select(())
+    alone = enumerate(search.oracle.gain_bounds())
+    impossible = [t for t, value in alone if value > 2 * search.bound and t not in fixed]
+    fixed |= dict.fromkeys(impossible, False)
+    return bool(impossible)
+
+
 def fix_by_exchange(search: Search, fixed: dict[int, bool]) -> None:
     """Under a plain limit k, fix the taxa that a swap would always bring in or always push out."""
     problem, circuit = search.problem, search.oracle

@@ -26,7 +26,7 @@ class Result:
     bound
         No allowed set has a higher APD. Under a target: no set that costs no more.
     gap
-        ``(bound - value) / bound``.
+        ``(bound - value) / bound``. Under a target, the same for the cost if that is wider.
     method, seconds
         The method that ran, and the time that it took.
     exact
@@ -37,7 +37,7 @@ class Result:
         What the choice costs, in a problem with costs or a target.
     cost_bound
         Under a target, no cheaper set reaches it.
-    standard_error, interval
+    standard_error, confidence_interval
         For an estimate: its standard error, and a 95% confidence interval.
     conflict
         If infeasible: demands that cannot all hold, though they can without any one of them.
@@ -62,7 +62,7 @@ class Result:
     cost: float | None = None
     cost_bound: float | None = None
     standard_error: float | None = None
-    interval: tuple[float, float] | None = None
+    confidence_interval: tuple[float, float] | None = None
     conflict: tuple[str, ...] | None = None
     answer: Literal["yes", "no", "undecided"] | None = None
     alternatives: "tuple[Result, ...] | None" = None
@@ -92,9 +92,9 @@ class Result:
         lines["APD"] = f"{self.value:.10g}"
         if self.exact is not None:
             lines["exact"] = format_fraction(self.exact)
-        if self.interval is not None:
+        if self.confidence_interval is not None:
             lines["APD"] = "{:.6g} (95% interval {:.6g} to {:.6g})".format(
-                self.value, *self.interval
+                self.value, *self.confidence_interval
             )
         lines["bound"] = f"{self.bound:.10g} (gap {format_gap(self.gap)})"
         if self.cost is not None:

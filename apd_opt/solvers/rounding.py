@@ -1,10 +1,12 @@
 """The heuristics of branch and cut: a first set, and sets from LP points."""
 
 from collections.abc import Collection
+from contextlib import suppress
 
 import numpy as np
 
 from apd_opt.backends.highs import Floats
+from apd_opt.evaluators.frontiers import TooDear
 from apd_opt.solvers import greedy, local_search, sampled
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.selection import Selection
@@ -45,20 +47,21 @@ class Rounding:
     def warm_start(self) -> None:
         """Greedy and a few swaps, cut short where gains are dear."""
         search, selection = self._search, self._selection
-        with search.optional(_GATES):
-            if search.items:
-                selection.reset(search.items)
-                greedy.fill(selection)
-                search.offer(selection.items)
-            else:
-                greedy.construct(selection)
-            if search.items is not None:
-                selection.reset(search.items)
-                local_search.improve(selection, moves=_WARM_START_MOVES)
-            return
-        self._cut_short = True
-        selection.reset(selection.items)
-        greedy.top_up(selection)
+        try:
+            with search.within(_GATES):
+                if search.items:
+                    selection.reset(search.items)
+                    greedy.fill(selection)
+                    search.offer(selection.items)
+                else:
+                    greedy.construct(selection)
+                if search.items is not None:
+                    selection.reset(search.items)
+                    local_search.improve(selection, moves=_WARM_START_MOVES)
+        except TooDear:
+            self._cut_short = True
+            selection.reset(selection.items)
+            greedy.top_up(selection)
 
     def make_amends(self) -> None:
         """If the warm start was cut short and the LP proves a poor guide, search on a sample."""
@@ -75,7 +78,7 @@ class Rounding:
         support = order[len(whole) :].tolist()
         selection.place(whole)
         greedy.top_up(selection, support)
-        with search.optional(_GATES):
+        with suppress(TooDear), search.within(_GATES):
             selection.reset(whole)
             greedy.meet_demands(selection)
             greedy.fill(selection, support)

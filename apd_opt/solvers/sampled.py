@@ -6,11 +6,12 @@ in the choice, so its estimate is unbiased and its confidence interval holds.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 
 from apd_opt.errors import LimitError
 from apd_opt.evaluators.circuit import Circuit
-from apd_opt.evaluators.sampling import Sample
+from apd_opt.evaluators.sampling import DEFAULT_SAMPLES, Sample
 from apd_opt.models.base import base_model
 from apd_opt.solvers import greedy, local_search
 from apd_opt.solvers.bounds import total_bound
@@ -25,6 +26,9 @@ TOO_DENSE = "the network is too dense to evaluate exactly at this size"
 _SAFE_LEVEL = 14
 _PROBE_GATES = 60_000
 _MOVES = 200
+# Each step of a heuristic is a pass over nodes x samples, which is held to about this size.
+_PASS_SIZE = 2 * 10**7
+_FEWEST_SAMPLES = 500
 _BOUND_ROUNDS = 8
 
 
@@ -76,10 +80,15 @@ class _SampleOracle:
         return self._gains
 
 
-def choose(search: Search, samples: int | None = None, swaps: bool = True) -> frozenset[int] | None:
+def choose(
+    search: Search, samples: int = DEFAULT_SAMPLES, swaps: bool = True
+) -> frozenset[int] | None:
     """The set that the heuristics find on a sample, or have found when they are stopped."""
     problem = search.problem
-    trial = Search(problem, replace(search.settings, progress=None), search.clock)
+    # A set that only just meets a goal on one sample would miss it half the time.
+    goal = None if search.goal is None else search.goal * Fraction(105, 100)
+    trial = Search(problem, replace(search.settings, progress=None), search.clock, goal=goal)
+    samples = max(_FEWEST_SAMPLES, min(samples, _PASS_SIZE // len(search.form.anchor)))
     trial.oracle = _SampleOracle(Sample(problem.networks, samples, 2 * int(search.settings.seed)))
     trial.fallback = search.fallback
     with search.stoppable():
@@ -97,11 +106,13 @@ def choose(search: Search, samples: int | None = None, swaps: bool = True) -> fr
 def run(search: Search, swaps: bool = True) -> None:
     """Leave in `search` a set whose value is an `Estimate`, and a bound that is not sampled."""
     problem = search.problem
-    search.warnings.append(f"{TOO_DENSE}, so the set was chosen and scored on sampled switchings")
+    reason = "there was no time to evaluate exactly" if search.clock.stopped else TOO_DENSE
+    search.warnings.append(f"{reason}, so the set was chosen and scored on sampled switchings")
     search.tighten(total_bound(search.form))
     if (items := choose(search, swaps=swaps)) is None:
         return
-    fresh = Sample(problem.networks, seed=2 * int(search.settings.seed) + 1)
+    samples = _FEWEST_SAMPLES if search.clock.stopped else None
+    fresh = Sample(problem.networks, samples, seed=2 * int(search.settings.seed) + 1)
     search.restate(items, fresh.estimate(sorted(problem.protected(items))))
 
     # The cuts that need no circuit still give a bound. An estimate must not be its cutoff.

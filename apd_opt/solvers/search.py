@@ -44,7 +44,8 @@ class Search:
     Attributes
     ----------
     fallback
-        An allowed set, not yet evaluated, for a heuristic that cannot meet the demands itself.
+        An allowed set, not yet evaluated. Heuristics start from it if they cannot meet the demands
+        themselves, and so does the rescue after an early stop.
     """
 
     def __init__(
@@ -73,8 +74,8 @@ class Search:
         """The source of every value; assign to it to use another."""
         return Circuit(self.form, self.clock)
 
-    def optional(self, gates: int) -> AbstractContextManager[None]:
-        """Abandon the enclosed work if the oracle has to build more than so many gates for it."""
+    def within(self, gates: int) -> AbstractContextManager[None]:
+        """Raise `TooDear` if the oracle builds more than so many gates for the enclosed work."""
         oracle = self.oracle
         return oracle.allowance.within(gates) if isinstance(oracle, Circuit) else nullcontext()
 
@@ -112,13 +113,18 @@ class Search:
         else:
             cutoff = self.value * (1 + max(0.0, self.gap - 4 * ROUNDING))
         if self.goal is not None:
-            cutoff = max(cutoff, float(self.goal) * (1 - 4 * ROUNDING) - 5e-324)
+            # Just short of the goal, even of a goal of 0; no APD comes near 1e300.
+            goal = float(min(max(self.goal, Fraction(0)), Fraction(10**300)))
+            cutoff = max(cutoff, math.nextafter(goal * (1 - 4 * ROUNDING), -math.inf))
         return cutoff
 
     @property
     def done(self) -> bool:
-        surely = self.value if self.rational else self.value * (1 - ROUNDING)
-        return bool((self.goal is not None and surely >= self.goal) or self._bound <= self.cutoff)
+        return self.reaches_goal(self.value) or bool(self._bound <= self.cutoff)
+
+    def reaches_goal(self, value: Number) -> bool:
+        surely = value if self.rational else value * (1 - ROUNDING)
+        return self.goal is not None and bool(surely >= self.goal)
 
     def offer(self, items: Collection[int]) -> Number | None:
         """Evaluate a set and keep it if it is the best. None if the problem does not allow it."""

@@ -23,12 +23,15 @@ class Selection:
         for index, row in enumerate(rows):
             for decision, coefficient in row.terms.items():
                 self._columns[decision].append((index, coefficient))
+        self._unmet = sum(slack < 0 for slack in self._slack)
         self._holders = [0] * len(problem.taxa)
         self.items: set[int] = set()
 
-        # An item's size is its share of whichever of k and the budget there are.
+        # An item's size is its share of whichever of k and the budget, or total cost, there are.
         per_item = 1 / problem.k if problem.k else 0.0
         capacity = problem.capacity
+        if capacity is None and problem.target is not None:
+            capacity = sum(problem.prices)
         self.sizes = [
             max(per_item + (min(price, capacity) / capacity if capacity else 0), 1e-30)
             for price in problem.prices
@@ -36,7 +39,7 @@ class Selection:
 
     @property
     def allowed(self) -> bool:
-        return min(self._slack, default=0) >= 0
+        return not self._unmet
 
     @property
     def full(self) -> bool:
@@ -97,6 +100,7 @@ class Selection:
     def toggle(self, item: int) -> list[int]:
         """Move an item in or out without telling the oracle. Returns the taxa that change."""
         for row, use in self._use(item).items():
+            self._unmet += (self._slack[row] < use) - (self._slack[row] < 0)
             self._slack[row] -= use
         taxa = self._own_taxa(item)
         for taxon in self.problem.holds(item):

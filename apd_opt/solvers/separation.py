@@ -1,12 +1,14 @@
 """Finding the cuts that an LP point violates: for each node, the most violated of a few."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 from apd_opt.backends.highs import Floats
-from apd_opt.evaluators.frontiers import Allowance, BlobCircuit
+from apd_opt.evaluators.frontiers import Allowance, BlobCircuit, TooDear
 from apd_opt.models.base import BaseModel
 from apd_opt.models.cuts import Cut, Submodular, descent, hazard, product_cut
 from apd_opt.models.rows import ZERO
@@ -106,21 +108,19 @@ class _BlobSeparator:
             cuts.append(build())
         return cuts
 
-    def _candidates(self, point: _Point, thorough: bool) -> Iterator[Candidate]:
+    def _candidates(self, point: _Point, thorough: bool) -> Iterable[Candidate]:
         rounded = (frozenset(r for r, t in point.t.items() if t >= low) for low in _THRESHOLDS)
         sets = list(dict.fromkeys(rounded))
-        if thorough and len(sets) > 1:
-            self._gains_affordable = False
-            with self._allowance.within(_GATES):
-                found = list(self._exact_cuts(point, sets))
-                self._gains_affordable = True
-        if thorough and len(sets) > 1 and self._gains_affordable:
-            yield from found
-        else:
-            for chosen in sets:
-                yield from self._harris_cuts(point, chosen, needed=len(sets) == 1)
-        if len(sets) > 1:
-            yield from self._tangents(point)
+        if len(sets) == 1:
+            return self._harris_cuts(point, sets[0], needed=True)
+        if thorough:
+            try:
+                with self._allowance.within(_GATES):
+                    return [*self._exact_cuts(point, sets), *self._tangents(point)]
+            except TooDear:
+                self._gains_affordable = False
+        families = [self._harris_cuts(point, chosen, needed=False) for chosen in sets]
+        return chain(*families, self._tangents(point))
 
     def _harris_cuts(
         self, point: _Point, chosen: frozenset[int], needed: bool
@@ -128,7 +128,7 @@ class _BlobSeparator:
         """The cuts at one set. Unless they are `needed` exactly, a bound on H may stand in."""
         hit = None
         if self._exact:
-            with self._allowance.within(math.inf if needed else _GATES):
+            with suppress(TooDear), self._allowance.within(math.inf if needed else _GATES):
                 hit = self._hits(chosen, point.u)
         if hit is None:
             descents = self._descents(chosen, avoiding=chosen)

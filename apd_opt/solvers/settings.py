@@ -40,8 +40,10 @@ class Settings:
             choices = listing(METHODS, len(METHODS))
             raise InputError(f"unknown method {self.method!r}; the choices are {choices}")
         if not (isinstance(self.gap, Real) and 0 <= self.gap <= 1):
-            raise InputError(f"the gap is {self.gap}, but must be a number from 0 to 1")
+            raise InputError(f"the gap is {self.gap!r}, but must be a number from 0 to 1")
         if not (isinstance(self.seed, Integral) and self.seed >= 0):
-            raise InputError(f"the seed is {self.seed}, but must be a whole number from 0 up")
+            raise InputError(f"the seed is {self.seed!r}, but must be a whole number from 0 up")
+        if self.progress is not None and not callable(self.progress):
+            raise InputError("progress must be a function of one argument, such as print")
         if self.solver is not None and self.method not in ("auto", "compact"):
             raise InputError(f"method {self.method!r} takes no --solver; use method 'compact'")

@@ -18,13 +18,18 @@ def applies(problem: Problem) -> bool:
 
 
 def run(search: Search) -> None:
-    problem, form = search.problem, search.form
-    sure = form.sure_hits(problem.required)
-    weight = [form.zero if hit else w for w, hit in zip(form.weight, sure, strict=True)]
-    paths = long_paths(form, weight, {*problem.required, *problem.excluded})
+    problem = search.problem
+    paths = paths_beyond_locks(problem, search.form)
     room = len(paths) if problem.k is None else problem.k - len(problem.required)
     value = search.offer([*problem.required, *heapq.nlargest(room, paths, key=paths.__getitem__)])
     search.tighten(-float("inf") if value is None else value)
+
+
+def paths_beyond_locks(problem: Problem, form: NodeForm) -> dict[int, Number]:
+    """What each unlocked taxon adds to the required ones, when its turn in greedy's order comes."""
+    sure = form.sure_hits(problem.required)
+    weight = [form.zero if hit else w for w, hit in zip(form.weight, sure, strict=True)]
+    return long_paths(form, weight, {*problem.required, *problem.excluded})
 
 
 def long_paths(

@@ -43,7 +43,7 @@ def _drop_idle(search: Search, items: frozenset[int]) -> None:
 
 def _pad(search: Search, items: frozenset[int]) -> None:
     problem = search.problem
-    if problem.k is None or len(items) >= problem.k:
+    if problem.k is None or search.goal is not None or len(items) >= problem.k:
         return
     taken = {*items, *problem.excluded}
     spare = [taxon for taxon in range(len(problem.taxa)) if taxon not in taken]

@@ -13,6 +13,7 @@ from apd_opt.backends import dialects
 from apd_opt.backends.background import Report, in_background
 from apd_opt.generators import planted
 from apd_opt.solvers import compact, cpsat
+from apd_opt.solvers.rounding import Rounding
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.settings import Settings
 from tests.naive import FIGURE_1, optimum
@@ -25,7 +26,7 @@ every_back_end = pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTION
 
 @pytest.fixture
 def cold(monkeypatch):
-    monkeypatch.setattr(compact, "_warm_start", lambda search: None)
+    monkeypatch.setattr(Rounding, "warm_start", lambda rounding: None)
 
 
 @every_back_end
@@ -79,9 +80,9 @@ def test_a_time_out_leaves_a_valid_bound(options, hard):
 
 @every_back_end
 def test_ctrl_c_keeps_the_best_set(options, hard, monkeypatch):
-    warm_start = compact._warm_start
+    warm_start = Rounding.warm_start
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
-    monkeypatch.setattr(compact, "_warm_start", lambda search: (warm_start(search), timer.start()))
+    monkeypatch.setattr(Rounding, "warm_start", lambda own: (warm_start(own), timer.start()))
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         result = solve(hard.gadget.network, hard.gadget.k, time_limit=30, **options)

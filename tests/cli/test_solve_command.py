@@ -77,6 +77,8 @@ def test_csv_keeps_formulas_as_text(cli, table, tmp_path):
         (["-k", "two"], "not a finite number"),
         ([], "give k, a budget or a target"),
         (["-k", "1", "--require", "zz"], "unknown taxon 'zz'"),
+        (["-k", "1", "--require", "absent.txt"], "no such file"),
+        (["-k", "1", "--csv", "-"], "name of a file"),
         (["-k", "1", "--group-min", "1"], "--groups FILE"),
         (["-k", "1", "--time-limit", "nan"], "time limit"),
         (["-k", "1", "--csv", "no/such/folder.csv"], "folder does not exist"),
@@ -114,3 +116,25 @@ def test_solving_imports_no_library_that_it_does_not_use(figure1_file):
     assert subprocess.run(words, capture_output=True, text=True, check=True).stdout.endswith(
         "set()\n"
     )
+
+
+def test_an_output_never_replaces_an_input(cli, figure1_file, table):
+    costs = table("costs.csv", "taxon,cost\na,1\nb,2\nc,4.5\nd,0\ne,1\n")
+    before = figure1_file.read_text(), costs.read_text()
+    other = costs.with_name("other")
+    for words in (
+        ["--csv", costs],
+        ["--certificate", figure1_file],
+        ["--csv", other, "--certificate", other],
+    ):
+        outcome = cli("solve", figure1_file, "--budget", 2, "--costs", costs, *words)
+        assert outcome.code == 2
+        assert "would be overwritten" in outcome.err
+    assert (figure1_file.read_text(), costs.read_text()) == before
+
+
+@pytest.mark.parametrize("text", ["taxon,safe\na,yes\nb,no\nc,no\n", "name,set\na,1\nb,2\n"])
+def test_a_list_of_names_with_a_selecting_column_is_refused(cli, figure1_file, table, text):
+    outcome = cli("solve", figure1_file, "-k", 3, "--require", table("names.csv", text))
+    assert outcome.code == 2
+    assert "keep only those that you mean" in outcome.err

@@ -51,7 +51,7 @@ def test_random_with_costs(cli):
         ("gadget --taxa 3 -k 1 --threshold 1e400", "beyond"),
         ("planted --taxa 0", "at least 2"),
         ("random --taxa 9 --comb --reticulations 1", "leave --reticulations out"),
-        ("random --taxa 9 --costs out.enewick", "two different files"),
+        ("random --taxa 9 --costs out.enewick", "would be overwritten"),
     ],
 )
 def test_a_refusal_writes_nothing(cli, tmp_path, words, cause):

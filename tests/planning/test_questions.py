@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import apd_opt
@@ -138,3 +139,38 @@ def test_networks_to_average_need_the_same_taxa():
 def test_a_problem_takes_no_further_demands():
     with pytest.raises(InputError, match="not beside it"):
         solve(Problem(FIGURE, 2), 3)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"k": 2, "groups": {"g": ["a"]}}, "must be a Group"),
+        ({"budget": 2, "costs": [1, 2]}, "dictionary or a path"),
+        ({"k": 2, "require": 5}, "list of names"),
+        ({"k": 2, "require": "a,b"}, "as a list"),
+        ({"k": 2, "progress": True}, "must be a function"),
+        ({"k": 2, "certificate": True}, "name of a file"),
+        ({"k": 1, "sites": {"a": ["c"], "x": ["a"]}, "require": ["a"]}, "both a site and a taxon"),
+        ({"k": 2, "method": "blob-dp", "alternatives": 1}, "cannot honour alternatives"),
+        ({"budget": 1, "costs": {**COSTS, "a": "1e-250", "b": "1e100"}}, "round them"),
+    ],
+)
+def test_python_values_of_the_wrong_kind_are_refused(given, message):
+    with pytest.raises(apd_opt.ApdError, match=message):
+        solve(FIGURE, **given)
+
+
+def test_options_come_in_many_forms(tmp_path):
+    (tmp_path / "costs.csv").write_text("taxon,cost\na,1\nb,2\nc,4.5\nd,0\ne,1\n")
+    assert solve(FIGURE, budget=2, costs=tmp_path / "costs.csv").taxa == ("a", "d", "e")
+    assert solve(FIGURE, 2, require=np.array(["a", "d"])).taxa == ("a", "d")
+    assert solve(FIGURE, 1, groups=Group("g", ["d"], 1)).taxa == ("d",)
+    assert solve(FIGURE, 1, sites={1: None, 2: ["d"]}).sites == ("2",)
+    assert solve(FIGURE, 3, at_least="1e400").answer == "no"
+    assert "1% of 5 taxa rounds down to 0" in solve(FIGURE, "1%").warnings
+
+
+def test_a_decision_keeps_the_users_gap():
+    for gap in (0, 1e-9, 0.9):
+        result = solve(FIGURE, 3, at_least=20, gap=gap)
+        assert (result.status == "optimal") == (result.gap <= gap)

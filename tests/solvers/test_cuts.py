@@ -1,16 +1,18 @@
 """The parts of branch and cut, each against enumeration."""
 
+import itertools
 import math
 import random
 
 import numpy as np
 import pytest
 
-from apd_opt import Network, Problem, solve
+from apd_opt import Group, Network, Problem, solve
 from apd_opt.evaluators.circuit import Circuit
 from apd_opt.evaluators.frontiers import Allowance
+from apd_opt.generators import braid, random_network
 from apd_opt.models.base import base_model
-from apd_opt.solvers import branching, cuts, presolve, rounding, separation
+from apd_opt.solvers import branching, cuts, greedy, presolve, rounding, separation
 from apd_opt.solvers.penalties import penalties
 from apd_opt.solvers.relaxation import Relaxation
 from apd_opt.solvers.search import Search
@@ -151,3 +153,27 @@ def test_the_optimum_does_not_need_the_optional_work(monkeypatch):
         network = awkward_network(seed, taxa=8, reticulations=12)
         result = solve(network, 3, method="cuts")
         assert (result.status, result.value) == ("optimal", pytest.approx(optimum(network, 3)))
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+def test_a_huge_edge_that_no_allowed_set_has_does_not_stop_pruning(presolve, monkeypatch):
+    graph = random_network(60, 8, seed=3).to_networkx()
+    for *_, attributes in graph.in_edges("t01", data=True):
+        attributes["length"] = 10**9
+    network = Network.from_networkx(graph)
+    nodes, real = itertools.count(), branching.Tree._process
+
+    def process(*arguments):
+        assert next(nodes) < 100
+        return real(*arguments)
+
+    monkeypatch.setattr(branching.Tree, "_process", process)
+    groups = [Group("rest", network.taxa[1:45], minimum=12)]
+    assert solve(network, 12, groups=groups, presolve=presolve).status == "optimal"
+
+
+def test_only_correlated_lineages_are_handed_over_early():
+    for network, expected in ((braid(40, 3, seed=1), True), (random_network(40, 20), False)):
+        search = Search(Problem(network, 4))
+        greedy.run(search)
+        assert cuts.handover.is_due(search, cuts.handover._CORRELATED_NODES) == expected

@@ -7,7 +7,7 @@ from apd_opt import LimitError, solve
 from apd_opt._clock import Clock
 from apd_opt.evaluators.subsets import SubsetSweep, sets
 from apd_opt.solvers import methods, sampled
-from tests.naive import apd_function, awkward_network
+from tests.naive import FIGURE_1, apd_function, awkward_network
 from tests.problems import Case
 
 
@@ -42,7 +42,7 @@ def test_a_sampled_answer_is_never_called_optimal_and_its_interval_covers():
         assert result.bound >= case.best()
         # A standard error of mere round-off means that the sample had no variance.
         if result.standard_error > 1e-9:
-            low, high = result.interval
+            low, high = result.confidence_interval
             covered.append(low <= case.value(case.chosen(result)) <= high)
     assert len(covered) > 50
     assert 0.87 < sum(covered) / len(covered) < 1
@@ -59,3 +59,11 @@ def test_muller_2022_gets_an_answer_or_a_refusal(shared):
     for method, instead in (("cuts", "auto"), ("blob-dp", "cuts"), ("enumeration", "auto")):
         with pytest.raises(LimitError, match=f"use method '{instead}'"):
             solve(network, 10, method=method)
+
+
+@pytest.mark.usefixtures("everything_is_dense")
+def test_a_sampled_set_decides_only_by_its_exact_value():
+    network = apd_opt.parse(FIGURE_1)
+    assert solve(network, 3, at_least=20).answer == "yes"
+    assert solve(network, 3, at_least="25.1001").answer != "yes"
+    assert "an estimate has no exact value" in solve(network, 3, exact=True).warnings
