@@ -3,7 +3,6 @@
 import argparse
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from pathlib import Path
 
 from apd_opt._files import write_text
 from apd_opt.cli.output import add_json_option, columns, emit
@@ -130,8 +129,6 @@ def _planted(args: argparse.Namespace) -> None:
 def _random(args: argparse.Namespace) -> None:
     if args.reticulations is not None and (args.comb or args.scanwidth is not None):
         raise InputError("--comb and --scanwidth fix the reticulations; leave --reticulations out")
-    if args.costs is not None and Path(args.costs).resolve() == Path(args.output).resolve():
-        raise InputError("the network and its costs need two different files")
     if args.comb:
         network = comb(args.taxa, seed=args.seed)
     elif args.scanwidth is not None:

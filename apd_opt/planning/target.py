@@ -31,7 +31,7 @@ class Cheapest:
             result = replace(result, status="feasible", warnings=(*result.warnings, *stopped))
         unit, gap = self.search.problem.cost_unit, relative_gap(self.least_price, price)
         cost, least = float(price * unit), float(self.least_price * unit)
-        return replace(result, gap=max(result.gap, gap), cost=cost, cost_bound=least)
+        return replace(result, gap=gap or result.gap, cost=cost, cost_bound=least)
 
 
 def goal_of(problem: Problem) -> Fraction:

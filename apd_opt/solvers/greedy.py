@@ -57,7 +57,8 @@ def rescue(search: Search) -> bool:
     with search.clock.grace(0.2), suppress(OutOfTime, LimitError):
         selection.reset(selection.items)
         meet_demands(selection)
-        fill(selection)
+        if search.goal is None:
+            fill(selection)
     # This much is linear in the network unless that is dense, so it is limited by gates, not time.
     gates = _RESCUE_GATES + len(search.form.anchor)
     with (
@@ -80,12 +81,18 @@ def top_up(selection: Selection, order: Iterable[int] | None = None) -> None:
             selection.sizes,
         )
         order = sorted(filter(gains.get, gains), key=lambda item: -gains[item] / sizes[item])
+    search, look_at = selection.search, len(selection.items)
     for item in order:
         if selection.full:
             break
+        if search.goal is not None and len(selection.items) >= look_at:
+            search.offer(selection.items)
+            if search.reaches_goal(search.value):
+                return
+            look_at += 1 + look_at // 4
         if item not in selection.items and selection.fits(item):
             selection.toggle(item)
-    selection.search.offer(selection.items)
+    search.offer(selection.items)
 
 
 def _start_from_largest(selection: Selection, start: set[int]) -> None:

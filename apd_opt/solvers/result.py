@@ -26,7 +26,7 @@ class Result:
     bound
         No allowed set has a higher APD. Under a target: no set that costs no more.
     gap
-        ``(bound - value) / bound``. Under a target, the same for the cost if that is wider.
+        ``(bound - value) / bound``. Under a target, the same for the cost until that is proved.
     method, seconds
         The method that ran, and the time that it took.
     exact
@@ -96,11 +96,14 @@ class Result:
             lines["APD"] = "{:.6g} (95% interval {:.6g} to {:.6g})".format(
                 self.value, *self.confidence_interval
             )
-        lines["bound"] = f"{self.bound:.10g} (gap {format_gap(self.gap)})"
+        open_cost = self.cost_bound is not None and self.cost_bound != self.cost
+        gap = f"gap {format_gap(self.gap)}"
+        lines["bound"] = f"{self.bound:.10g}" + ("" if open_cost else f" ({gap})")
         if self.cost is not None:
             lines["cost"] = f"{self.cost:.15g}"
             if self.cost_bound is not None:
-                lines["cost"] += f" (the target needs at least {self.cost_bound:.15g})"
+                lines["cost"] += f" (the target needs at least {self.cost_bound:.15g}"
+                lines["cost"] += f"; {gap})" if open_cost else ")"
         if self.sites is not None:
             lines[count(len(self.sites), "site")] = ", ".join(self.sites)
         lines[count(len(self.taxa), "taxon", "taxa")] = ", ".join(self.taxa)

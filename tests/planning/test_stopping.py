@@ -72,6 +72,10 @@ def test_an_unfinished_target_shows_the_gap_in_its_cost():
     assert (result.status, result.cost_bound, result.gap) == ("feasible", 0, 1)
 
 
+def test_a_target_with_no_time_does_not_take_everything():
+    assert len(solve(NETWORK, target="60%", time_limit=0).taxa) < 15
+
+
 def test_the_first_set_for_a_target_is_greedys_shortest():
     total, first = solve(NETWORK, 25).value, []
     solve(NETWORK, target="60%", progress=first.append)
