@@ -1,7 +1,8 @@
 """Running a method by name, and the choice that `auto` makes.
 
 `cuts` is the fastest method on nearly every instance that takes any method more than a moment, so
-`auto` is `cuts` but for trees, for dense networks, and for the cases in `handover`.
+`auto` is `cuts` but for trees, small sets at a high level, dense networks, and the cases in
+`handover`.
 """
 
 from importlib import import_module
@@ -15,6 +16,7 @@ from apd_opt.solvers.settings import HEURISTICS, Settings
 
 # On a dense network `auto` enumerates if that takes no more than about so many seconds.
 _ENUMERATION_SECONDS = 12
+_FEW_TAXA, _HIGH_LEVEL = 300, 40
 # These methods work on the circuit, and on a tree under a limit k they are all greedy.
 _OWN = ("auto", "cuts", *HEURISTICS)
 
@@ -31,6 +33,8 @@ def run(search: Search, pool: list[Cut] | None = None) -> None:
     elif trees.applies(search.problem):
         search.method = "greedy" if search.method == "auto" else search.method
         trees.run(search)
+    elif search.method == "auto" and _is_quick_to_enumerate(search.problem):
+        _enumerate(search)
     elif not _run_on_circuit(search, pool):
         _run_on_dense(search)
 
@@ -52,6 +56,23 @@ def rescue(search: Search) -> None:
         with search.clock.grace():
             search.method = "greedy"
             sampled.run(search, swaps=False)
+
+
+def _is_quick_to_enumerate(problem: Problem) -> bool:
+    """Whether a sweep of about a second beats the circuit, which is slowest on small sets."""
+    if not problem.is_plain or problem.required or len(problem.taxa) > _FEW_TAXA:
+        return False
+    from apd_opt.solvers import enumeration
+
+    tangled = any(network.level > _HIGH_LEVEL for network in problem.networks)
+    return tangled and enumeration.seconds(problem) <= 1
+
+
+def _enumerate(search: Search) -> None:
+    from apd_opt.solvers import enumeration
+
+    search.method = "enumeration"
+    enumeration.run(search)
 
 
 def _run_on_circuit(search: Search, pool: list[Cut] | None) -> bool:
@@ -82,8 +103,7 @@ def _run_on_dense(search: Search) -> None:
         raise LimitError(f"{sampled.TOO_DENSE} with method 'cuts'; use method 'auto'")
     patience = min(_ENUMERATION_SECONDS, search.clock.remaining)
     if asked == "auto" and enumeration.seconds(search.problem) <= patience:
-        search.method = "enumeration"
-        enumeration.run(search)
+        _enumerate(search)
     else:
         search.method = "local-search" if asked == "auto" else asked
         sampled.run(search, swaps=asked != "greedy")

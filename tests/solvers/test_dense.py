@@ -6,6 +6,7 @@ import apd_opt
 from apd_opt import LimitError, solve
 from apd_opt._clock import Clock
 from apd_opt.evaluators.subsets import SubsetSweep, sets
+from apd_opt.generators import random_network
 from apd_opt.solvers import methods, sampled
 from tests.naive import FIGURE_1, apd_function, awkward_network
 from tests.problems import Case
@@ -67,3 +68,10 @@ def test_a_sampled_set_decides_only_by_its_exact_value():
     assert solve(network, 3, at_least=20).answer == "yes"
     assert solve(network, 3, at_least="25.1001").answer != "yes"
     assert "an estimate has no exact value" in solve(network, 3, exact=True).warnings
+
+
+def test_auto_enumerates_small_sets_at_a_high_level():
+    network = random_network(30, 45, seed=2)
+    result = solve(network, 2)
+    assert (result.status, result.method) == ("optimal", "enumeration")
+    assert result.value == pytest.approx(solve(network, 2, method="cuts").value)
