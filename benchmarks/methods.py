@@ -1,5 +1,6 @@
 """Every solving method and every evaluator, on every instance."""
 
+import gc
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -28,6 +29,8 @@ class Run(NamedTuple):
 def solving_section(folders: list[Path], limit: float, picture: Path) -> str:
     for method in METHODS:
         warm_up(method)
+    # What earlier sections left behind must not be scanned in the middle of a run.
+    gc.freeze()
     runs: list[Run] = []
     tables = [
         table(["Instance", *METHODS], _solving_rows(cases_in(folder), limit, runs))
@@ -58,6 +61,7 @@ def _solving_rows(cases: list[Case], limit: float, runs: list[Run]) -> Iterator[
         problem, cells, best = case.problem(), [], case.known or 0.0
         for method in METHODS:
             fresh = problem.replace(networks=problem.networks)
+            gc.collect()
             try:
                 result = apd_opt.solve(fresh, method=method, time_limit=limit)
             except apd_opt.ApdError:

@@ -18,7 +18,8 @@ from apd_opt.solvers.search import ROUNDING, Search
 MAX_SECONDS = 120
 MAX_ENTRIES = 3 * 10**8
 _MAX_SLOTS = 30_000
-_SECONDS_PER_READ = 1.2e-8
+# Building and ranking the sets costs far more for each entry than the sweep does for each read.
+_SECONDS_PER_READ, _SECONDS_PER_ENTRY = 5e-9, 1.2e-7
 
 
 def run(search: Search) -> None:
@@ -62,7 +63,7 @@ def seconds(problem: Problem) -> float:
     efforts = [sweep.effort(size) for sweep in sweeps]
     if any(s.width > _MAX_SLOTS for s in sweeps) or any(kept > MAX_ENTRIES for _, kept in efforts):
         return math.inf
-    return _SECONDS_PER_READ * sum(read for read, _ in efforts)
+    return sum(_SECONDS_PER_READ * read + _SECONDS_PER_ENTRY * kept for read, kept in efforts)
 
 
 def _largest(problem: Problem) -> int:

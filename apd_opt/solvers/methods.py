@@ -10,7 +10,7 @@ from importlib import import_module
 from apd_opt.errors import LimitError
 from apd_opt.models.cuts import Cut
 from apd_opt.models.problem import Problem
-from apd_opt.solvers import greedy, local_search, trees
+from apd_opt.solvers import greedy, hurry, local_search, trees
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.settings import HEURISTICS, Settings
 
@@ -50,7 +50,7 @@ def runs_on_tree(problem: Problem, settings: Settings) -> bool:
 
 def rescue(search: Search) -> None:
     """Find a set in a moment, for a search that was stopped before it had one."""
-    if not greedy.rescue(search):
+    if not hurry.complete(search):
         from apd_opt.solvers import sampled
 
         with search.clock.grace():
@@ -59,13 +59,13 @@ def rescue(search: Search) -> None:
 
 
 def _is_quick_to_enumerate(problem: Problem) -> bool:
-    """Whether a sweep of about a second beats the circuit, which is slowest on small sets."""
+    """Whether a sweep of under a second beats the circuit, which is slowest on small sets."""
     if not problem.is_plain or problem.required or len(problem.taxa) > _FEW_TAXA:
         return False
     from apd_opt.solvers import enumeration
 
     tangled = any(network.level > _HIGH_LEVEL for network in problem.networks)
-    return tangled and enumeration.seconds(problem) <= 1
+    return tangled and enumeration.seconds(problem) <= 0.7
 
 
 def _enumerate(search: Search) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from apd_opt.backends.highs import Floats
 from apd_opt.evaluators.frontiers import TooDear
-from apd_opt.solvers import greedy, local_search, sampled
+from apd_opt.solvers import greedy, hurry, local_search, sampled
 from apd_opt.solvers.search import Search
 from apd_opt.solvers.selection import Selection
 
@@ -61,7 +61,7 @@ class Rounding:
         except TooDear:
             self._cut_short = True
             selection.reset(selection.items)
-            greedy.top_up(selection)
+            hurry.top_up(selection)
 
     def make_amends(self) -> None:
         """If the warm start was cut short and the LP proves a poor guide, search on a sample."""
@@ -77,7 +77,7 @@ class Rounding:
         whole = order[values[order] > 1 - 1e-6].tolist()
         support = order[len(whole) :].tolist()
         selection.place(whole)
-        greedy.top_up(selection, support)
+        hurry.top_up(selection, support)
         with suppress(TooDear), search.within(_GATES):
             selection.reset(whole)
             greedy.meet_demands(selection)

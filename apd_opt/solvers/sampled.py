@@ -13,7 +13,7 @@ from apd_opt.errors import LimitError
 from apd_opt.evaluators.circuit import Circuit
 from apd_opt.evaluators.sampling import DEFAULT_SAMPLES, Sample
 from apd_opt.models.base import base_model
-from apd_opt.solvers import greedy, local_search
+from apd_opt.solvers import greedy, hurry, local_search
 from apd_opt.solvers.bounds import total_bound
 from apd_opt.solvers.relaxation import Relaxation
 from apd_opt.solvers.search import Search
@@ -99,7 +99,7 @@ def choose(
             local_search.improve(selection, moves=_MOVES)
         tidy(trial)
     if trial.items is None:
-        greedy.rescue(trial)
+        hurry.complete(trial)
     return trial.items
 
 

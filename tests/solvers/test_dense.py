@@ -75,3 +75,5 @@ def test_auto_enumerates_small_sets_at_a_high_level():
     result = solve(network, 2)
     assert (result.status, result.method) == ("optimal", "enumeration")
     assert result.value == pytest.approx(solve(network, 2, method="cuts").value)
+    # Here the sweep itself is short, but ranking two million sets is not.
+    assert solve(random_network(50, 50, seed=1), 5).method == "cuts"
