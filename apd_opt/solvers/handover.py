@@ -15,7 +15,7 @@ from apd_opt.models.base import BaseModel
 from apd_opt.solvers.search import Search
 
 _KNAPSACK_NODES = 500
-_CORRELATED_NODES = 5
+_CORRELATED_NODES = 1
 # Harris's inequality overstates gains by a few percent on most networks, and severalfold on these.
 _CORRELATED = 2
 _MOST_GATES = 8_000
